@@ -21,6 +21,7 @@ type DB struct {
 	pool       *sql.DB
 	statements sync.Map // the pool's *sql.Stmt, by query
 	writer     writer
+	lookups    *sqliteLookups // nil on PostgreSQL
 }
 
 // writer runs transactions, in the way of one of the two databases.
@@ -105,7 +106,12 @@ func (db *DB) Ping(ctx context.Context) error {
 }
 
 // Close releases the database.
-func (db *DB) Close() error { return errors.Join(db.writer.close(), db.pool.Close()) }
+func (db *DB) Close() (err error) {
+	if db.lookups != nil {
+		err = db.lookups.close()
+	}
+	return errors.Join(err, db.writer.close(), db.pool.Close())
+}
 
 // NewID returns an id for a new row. Ids sort by age, and are not secrets.
 func NewID() string { return uuid.Must(uuid.NewV7()).String() }

@@ -1,6 +1,7 @@
 package db
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 
@@ -65,6 +66,17 @@ func find[T any](ctx context.Context, q *Queries, fields func(*T) []any, query s
 		return nil, err
 	}
 	return &items[0], nil
+}
+
+// lookUp is find for a query that every request makes. On SQLite these take turns, so it must be quick.
+func lookUp[T any](ctx context.Context, q *Queries, fields func(*T) []any, query string, args ...any) (item *T, err error) {
+	if q.inTx || q.db.lookups == nil {
+		return find(ctx, q, fields, query, args...)
+	}
+	failure := q.db.lookups.run(ctx, func(prepare preparer) {
+		item, err = find(ctx, &Queries{db: q.db, prepare: prepare}, fields, query, args...)
+	})
+	return item, cmp.Or(err, failure)
 }
 
 // get returns the first row, or models.ErrNotFound.

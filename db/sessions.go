@@ -28,7 +28,7 @@ func (q *Queries) FindSession(ctx context.Context, id string) (*models.Session, 
 
 // FindSessionByToken runs on every request, so it reads only the user, the id and the times that decide access.
 func (q *Queries) FindSessionByToken(ctx context.Context, tokenHash []byte) (*models.Session, error) {
-	return find(ctx, q, func(s *models.Session) []any {
+	return lookUp(ctx, q, func(s *models.Session) []any {
 		return append(userFields(&s.User), &s.ID, &s.AuthenticatedAt, &s.LastSeenAt, &s.ExpiresAt)
 	}, `
 		SELECT `+userColumns+`, s.id, s.authenticated_at, s.last_seen_at, s.expires_at

@@ -10,24 +10,33 @@ import (
 	"path/filepath"
 	"runtime"
 
-	_ "modernc.org/sqlite" // the driver
+	"modernc.org/sqlite"
 )
 
 func (db *DB) openSQLite() (err error) {
 	if err := createPrivate(db.url); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
+	// As durable as fsync, but it leaves the file's timestamps out. Systems without it keep fsync.
+	_, _ = sqlite.Fdatasync(true)
 	// In the DSN, the pragmas reach every pooled connection. FULL makes a commit outlast a power cut.
-	db.pool, err = sql.Open("sqlite", "file:"+url.PathEscape(db.url)+"?_txlock=immediate&_pragma=busy_timeout(10000)"+
-		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=foreign_keys(ON)&_pragma=temp_store(MEMORY)")
+	// A reader's cache is small because any commit empties it, and a large one is slow to fill again.
+	// The driver sets _journal_mode last, while a new file can still take its page size.
+	db.pool, err = sql.Open("sqlite", "file:"+url.PathEscape(db.url)+"?_txlock=immediate&_journal_mode=WAL&_pragma=busy_timeout(10000)"+
+		"&_pragma=synchronous(FULL)&_pragma=foreign_keys(ON)&_pragma=temp_store(MEMORY)&_pragma=page_size(8192)&_pragma=cache_size(-320)")
 	if err != nil {
 		return err
 	}
-	// One of them writes. Each has its own cache, so more would cost memory and gain little.
-	connections := 1 + max(runtime.GOMAXPROCS(0), 4)
+	// The writer and the lookups each keep one.
+	connections := 2 + max(runtime.GOMAXPROCS(0), 4)
 	db.pool.SetMaxOpenConns(connections)
 	db.pool.SetMaxIdleConns(connections)
-	db.writer = &sqliteWriter{pool: db.pool, turn: make(chan struct{}, 1), statements: map[string]*sql.Stmt{}}
+	db.lookups = &sqliteLookups{conn: sqliteConn{pool: db.pool}}
+	// The writer touches many indexes. More cache and rarer checkpoints spare it system calls.
+	db.writer = &sqliteWriter{
+		turn: make(chan struct{}, 1),
+		conn: sqliteConn{pool: db.pool, pragmas: `PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 2000`},
+	}
 	return nil
 }
 

@@ -3,7 +3,6 @@ package db
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"runtime"
 	"sync/atomic"
@@ -16,13 +15,12 @@ const maxGroupSize = 32
 // commit, whose flush to disk is most of a write's cost. Each has a savepoint, so it fails
 // alone, and none returns before the commit is on disk.
 type sqliteWriter struct {
-	pool    *sql.DB
 	waiting atomic.Int32
 
-	turn       chan struct{} // holding its one slot guards the rest
-	conn       *sql.Conn
-	statements map[string]*sql.Stmt
-	open       *group
+	turn     chan struct{} // holding its one slot guards the rest
+	conn     sqliteConn
+	open     *group
+	lastSize int
 }
 
 // group is the transactions that share a commit.
@@ -47,7 +45,11 @@ func (w *sqliteWriter) join(ctx context.Context, fn func(preparer) error) (g *gr
 	}
 	defer func() { <-w.turn }()
 	if w.open == nil {
-		if err := w.run(ctx, `BEGIN IMMEDIATE`); err != nil {
+		// While others write too, a short wait gathers more of them into one commit.
+		if w.lastSize > 1 && w.lastSize < maxGroupSize {
+			time.Sleep(time.Millisecond)
+		}
+		if err := w.conn.run(ctx, `BEGIN IMMEDIATE`); err != nil {
 			return nil, err
 		}
 		w.open = &group{ended: make(chan struct{})}
@@ -55,8 +57,8 @@ func (w *sqliteWriter) join(ctx context.Context, fn func(preparer) error) (g *gr
 	g, succeeded := w.open, false
 	// Deferred, so that a panic in fn leaves nobody waiting.
 	defer func() { w.leave(ctx, g, succeeded) }()
-	if g.err = w.run(ctx, `SAVEPOINT one`); g.err == nil {
-		err = fn(w.prepare)
+	if g.err = w.conn.run(ctx, `SAVEPOINT one`); g.err == nil {
+		err = fn(w.conn.prepare)
 		succeeded = err == nil
 	}
 	return g, err
@@ -78,9 +80,9 @@ func (w *sqliteWriter) awaitTurn() error {
 // leave ends one transaction. The last of a group commits for all.
 func (w *sqliteWriter) leave(ctx context.Context, g *group, succeeded bool) {
 	if !succeeded {
-		g.err = cmp.Or(g.err, w.run(ctx, `ROLLBACK TO one`))
+		g.err = cmp.Or(g.err, w.conn.run(ctx, `ROLLBACK TO one`))
 	}
-	g.err = cmp.Or(g.err, w.run(ctx, `RELEASE one`))
+	g.err = cmp.Or(g.err, w.conn.run(ctx, `RELEASE one`))
 	if w.waiting.Load() == 0 {
 		runtime.Gosched() // a request that is ready to run may be about to join
 	}
@@ -93,40 +95,16 @@ func (w *sqliteWriter) leave(ctx context.Context, g *group, succeeded bool) {
 func (w *sqliteWriter) end(ctx context.Context) {
 	g := w.open
 	if g.err == nil {
-		g.err = w.run(ctx, `COMMIT`)
+		g.err = w.conn.run(ctx, `COMMIT`)
 	}
 	if g.err != nil {
-		g.err = errors.Join(g.err, w.run(ctx, `ROLLBACK`))
+		g.err = errors.Join(g.err, w.conn.run(ctx, `ROLLBACK`))
 	}
-	w.open = nil
+	w.open, w.lastSize = nil, g.size
 	close(g.ended)
 }
 
-func (w *sqliteWriter) run(ctx context.Context, query string) error {
-	statement, err := w.prepare(ctx, query)
-	if err == nil {
-		_, err = statement.ExecContext(ctx)
-	}
-	return err
-}
-
-func (w *sqliteWriter) prepare(ctx context.Context, query string) (statement *sql.Stmt, err error) {
-	if w.conn == nil {
-		if w.conn, err = w.pool.Conn(ctx); err != nil {
-			return nil, err
-		}
-		// The writer touches many indexes. More cache and rarer checkpoints spare it system calls.
-		if _, err := w.conn.ExecContext(ctx, `PRAGMA cache_size = -6000; PRAGMA wal_autocheckpoint = 4000`); err != nil {
-			return nil, err
-		}
-	}
-	if w.statements[query] == nil {
-		w.statements[query], err = w.conn.PrepareContext(ctx, query)
-	}
-	return w.statements[query], err
-}
-
-func (w *sqliteWriter) close() (err error) {
+func (w *sqliteWriter) close() error {
 	if err := w.awaitTurn(); err != nil {
 		return err
 	}
@@ -134,14 +112,5 @@ func (w *sqliteWriter) close() (err error) {
 	if w.open != nil {
 		w.end(context.Background())
 	}
-	for _, statement := range w.statements {
-		if statement != nil {
-			err = errors.Join(err, statement.Close())
-		}
-	}
-	if w.conn != nil {
-		err = errors.Join(err, w.conn.Close())
-	}
-	w.conn, w.statements = nil, map[string]*sql.Stmt{}
-	return err
+	return w.conn.close()
 }

@@ -1,17 +1,13 @@
 package bench
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"net"
-	"net/http"
 	"regexp"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -20,83 +16,34 @@ import (
 	"example.com/foyer/internal/testkit"
 )
 
-const (
-	connections = 32
-	rounds      = 9
-	roundLength = time.Second
-)
-
-type result struct{ perSecond, cpuMicros float64 }
-
-// load asks for path, as a random one of the users each time.
-func (s server) load(path string, users int) result {
-	client := &http.Client{
-		Transport:     &http.Transport{MaxIdleConnsPerHost: connections},
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}
-	defer client.CloseIdleConnections()
-	var done atomic.Int64
-	cpu, start := s.cpu(), time.Now()
-	testkit.Race(connections, func(int) {
-		for time.Since(start) < roundLength {
-			r, err := http.NewRequest(http.MethodGet, s.url+path, nil)
-			testkit.Must(s.b, err)
-			r.Header.Set("Cookie", "foyer_session="+sessionToken(rand.IntN(users)))
-			r.Header.Set("Sec-Fetch-Site", "same-origin")
-			reply, err := client.Do(r)
-			testkit.Must(s.b, err)
-			_, err = io.Copy(io.Discard, reply.Body)
-			if errors.Join(err, reply.Body.Close()) != nil || reply.StatusCode != http.StatusOK {
-				s.b.Fatalf("status %d, %v", reply.StatusCode, err)
-			}
-			done.Add(1)
-		}
-	})
-	n := float64(done.Load())
-	return result{n / time.Since(start).Seconds(), float64((s.cpu() - cpu).Microseconds()) / n}
-}
-
-// compare runs loads in turn, so that a busy machine slows them alike, and returns the median of each.
-func compare(loads ...func() result) (medians []result) {
-	all := make([][]result, len(loads))
-	for range rounds {
-		for i, load := range loads {
-			all[i] = append(all[i], load())
-		}
-	}
-	for _, results := range all {
-		slices.SortFunc(results, func(a, b result) int { return cmp.Compare(a.perSecond, b.perSecond) })
-		medians = append(medians, results[rounds/2])
-	}
-	return medians
-}
-
-func (s server) dashboard(users int) func() result {
-	return func() result { return s.load("/dashboard", users) }
-}
-
 func BenchmarkDashboard(b *testing.B) {
 	app := startApp(b, populate(b, 10_000), "")
 	time.Sleep(time.Second)
 	b.ReportMetric(app.peakMB(), "idle-MB")
-	got := compare(startBaseline(b, app).dashboard(10_000), app.dashboard(10_000))
-	b.ReportMetric(got[0].perSecond, "baseline-req/s")
-	b.ReportMetric(got[1].perSecond, "dashboard-req/s")
-	b.ReportMetric(got[1].perSecond/got[0].perSecond, "of-baseline")
-	b.ReportMetric(got[0].cpuMicros, "baseline-cpu-µs")
-	b.ReportMetric(got[1].cpuMicros, "dashboard-cpu-µs")
+	got := compare(app.dashboard(10_000), startBaseline(b, app).dashboard(10_000), app.dashboard(10_000).amidWrites())
+	reading, baseline, writing := got[0], got[1], got[2]
+	b.ReportMetric(median(baseline.perSecond), "baseline-req/s")
+	b.ReportMetric(median(reading.perSecond), "dashboard-req/s")
+	b.ReportMetric(ratio(reading.perSecond, baseline.perSecond), "of-baseline")
+	b.ReportMetric(ratio(writing.perSecond, baseline.perSecond), "of-baseline-amid-writes")
+	b.ReportMetric(median(baseline.cpuMicros), "baseline-cpu-µs")
+	b.ReportMetric(median(reading.cpuMicros), "dashboard-cpu-µs")
 	b.ReportMetric(app.peakMB(), "loaded-MB")
 }
 
 func BenchmarkMillionUsers(b *testing.B) {
 	small, large := startApp(b, populate(b, 10_000), ""), startApp(b, populate(b, 1_000_000), "")
 	got := compare(small.dashboard(10_000), large.dashboard(1_000_000))
-	b.ReportMetric(got[1].perSecond, "dashboard-req/s")
-	b.ReportMetric(got[1].perSecond/got[0].perSecond, "of-10k-users")
+	b.ReportMetric(median(got[1].perSecond), "dashboard-req/s")
+	b.ReportMetric(ratio(got[1].perSecond, got[0].perSecond), "of-10k-users")
+	got = compare(small.dashboard(10_000).amidWrites(), large.dashboard(1_000_000).amidWrites())
+	b.ReportMetric(ratio(got[1].perSecond, got[0].perSecond), "of-10k-users-amid-writes")
 	b.ReportMetric(large.peakMB(), "loaded-MB")
 	slowest := 0.0
 	for _, search := range []string{"", "user0765", "lovelace", "example.com", "nobody"} {
-		slowest = max(slowest, large.load("/admin?q="+search, 1_000_000).cpuMicros)
+		cpu := large.cpu()
+		n := large.pages("/admin?q="+search, 1_000_000).run()
+		slowest = max(slowest, float64((large.cpu()-cpu).Microseconds())/float64(n))
 	}
 	b.ReportMetric(slowest, "admin-search-cpu-µs")
 }
@@ -117,16 +64,16 @@ func startWithProvider(b *testing.B) server {
 func BenchmarkSignIn(b *testing.B) {
 	const each = 25 // sign-ins on a connection, in a round
 	app := startWithProvider(b)
-	signIns := func() func() result {
+	var browsers [connections]*testkit.Browser
+	for c := range browsers {
+		browsers[c] = testkit.NewBrowser(b, app.url).NoRedirects()
+		browsers[c].Header.Set("Sec-Fetch-Site", "same-origin")
+	}
+	signIns := func() load {
 		round := 0
-		return func() result {
+		return load{app, func() int {
 			round++
-			var browsers [connections]*testkit.Browser
 			var next [connections][each]string
-			for c := range browsers {
-				browsers[c] = testkit.NewBrowser(b, app.url).NoRedirects()
-				browsers[c].Header.Set("Sec-Fetch-Site", "same-origin")
-			}
 			// Everyone takes each step together, so that the app is as busy as the baseline is.
 			step := func(take func(browser *testkit.Browser, person, url string) *testkit.Page) {
 				testkit.Race(connections, func(c int) {
@@ -137,7 +84,6 @@ func BenchmarkSignIn(b *testing.B) {
 					}
 				})
 			}
-			cpu, start := app.cpu(), time.Now()
 			step(func(browser *testkit.Browser, _, _ string) *testkit.Page { return browser.Get("/auth/sso") })
 			step(func(browser *testkit.Browser, person, url string) *testkit.Page {
 				return browser.PostForm(url, testkit.Person{Name: "Ada " + person, Email: person + "@example.com", Verified: true, Picture: "https://example.com/ada"}.Form())
@@ -147,15 +93,15 @@ func BenchmarkSignIn(b *testing.B) {
 				testkit.Equal(b, "where the sign-in ends", page.Header.Get("Location"), "/dashboard")
 				return page
 			})
-			return result{connections * each / time.Since(start).Seconds(), float64((app.cpu() - cpu).Microseconds()) / connections / each}
-		}
+			return connections * each
+		}}
 	}
-	// The second load signs in the people whom the first has just signed up.
-	got := compare(startBaseline(b, app).dashboard(10_000), signIns(), signIns())
-	b.ReportMetric(got[0].cpuMicros, "baseline-cpu-µs")
-	for i, name := range []string{"first", "returning"} {
-		b.ReportMetric(got[i+1].cpuMicros, name+"-cpu-µs")
-		b.ReportMetric(got[i+1].cpuMicros/got[0].cpuMicros, name+"-in-baselines")
+	// The last load signs in the people whom the first has just signed up.
+	got := compare(signIns(), startBaseline(b, app).dashboard(10_000), signIns())
+	b.ReportMetric(median(got[1].cpuMicros), "baseline-cpu-µs")
+	for name, signIn := range map[string]measured{"first": got[0], "returning": got[2]} {
+		b.ReportMetric(median(signIn.cpuMicros), name+"-cpu-µs")
+		b.ReportMetric(ratio(signIn.cpuMicros, got[1].cpuMicros), name+"-in-baselines")
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"log"
 	"net/http"
 	"os"
@@ -101,13 +102,12 @@ func (s server) peakMB() (kB float64) {
 
 func sessionToken(i int) string { return fmt.Sprintf("%026d", i) }
 
-// populate returns a SQLite file with n users, each with a session that is not due for a write of its activity.
+// populate returns a database with n users, each with a session that is not due for a write of its activity.
 func populate(b *testing.B, n int) string {
 	b.Helper()
-	path, later := filepath.Join(b.TempDir(), "app.db"), time.Now().Add(time.Hour)
-	database, err := db.Open(b.Context(), path)
+	url, later := testkit.NewDatabase(b), time.Now().Add(time.Hour)
+	database, err := db.Open(b.Context(), url)
 	testkit.Must(b, err)
-	defer database.Close()
 	for start := 0; start < n; start += 2000 {
 		testkit.Must(b, database.Tx(b.Context(), func(tx *db.Queries) error {
 			for i := start; i < start+2000; i++ {
@@ -123,5 +123,18 @@ func populate(b *testing.B, n int) string {
 			return nil
 		}))
 	}
-	return path
+	testkit.Must(b, database.Close())
+	if !db.IsPostgres(url) {
+		readThrough(b, url)
+	}
+	return url
+}
+
+// readThrough brings a file into the system's cache, which may have dropped what was written minutes ago.
+func readThrough(b *testing.B, path string) {
+	b.Helper()
+	file, err := os.Open(path)
+	testkit.Must(b, err)
+	_, err = io.Copy(io.Discard, file)
+	testkit.Must(b, errors.Join(err, file.Close()))
 }

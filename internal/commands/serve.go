@@ -60,7 +60,7 @@ func serve(ctx context.Context, c *call) error {
 	// The live heap is so small that the collector would run all the time. This raises
 	// its goal, and takes no memory itself, since nothing ever touches it.
 	debug.FreeOSMemory()
-	defer runtime.KeepAlive(make([]byte, 8<<20))
+	defer runtime.KeepAlive(make([]byte, 20<<20))
 
 	working, stopWork := context.WithCancel(ctx)
 	worked := make(chan struct{})
