@@ -2,6 +2,7 @@ package auth_test
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -24,6 +25,18 @@ func TestSessions(t *testing.T) {
 			testkit.Equal(t, "the copy, before", copied.Me().Email, adaEmail)
 			b.Get("/dashboard").Submit("Sign out").Expect("You are signed out")
 			copied.ExpectSignedOut()
+		}},
+		{"amid other requests, each browser is its own user until the moment it signs out", "", func(t *testing.T, app *testkit.App) {
+			testkit.Race(16, func(i int) {
+				email := fmt.Sprintf("user%d@example.com", i)
+				b, copied := app.SignedInAs(email), app.Browser()
+				copied.SetCookie("foyer_session", b.Cookie("foyer_session"))
+				for range 3 * (i + 1) {
+					testkit.Equal(t, "who", copied.Me().Email, email)
+				}
+				b.NoRedirects().Post("/logout")
+				copied.ExpectSignedOut()
+			})
 		}},
 		{"a planted token is not adopted, and each sign-in ends the last", "", func(_ *testing.T, app *testkit.App) {
 			b := app.Browser()

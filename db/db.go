@@ -21,7 +21,7 @@ type DB struct {
 	pool       *sql.DB
 	statements sync.Map // the pool's *sql.Stmt, by query
 	writer     writer
-	lookups    *sqliteLookups // nil on PostgreSQL
+	lookups    *sqliteQueue // nil on PostgreSQL
 }
 
 // writer runs transactions, in the way of one of the two databases.

@@ -1,7 +1,6 @@
 package db
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 
@@ -73,10 +72,11 @@ func lookUp[T any](ctx context.Context, q *Queries, fields func(*T) []any, query
 	if q.inTx || q.db.lookups == nil {
 		return find(ctx, q, fields, query, args...)
 	}
-	failure := q.db.lookups.run(ctx, func(prepare preparer) {
+	err = q.db.lookups.transact(ctx, func(prepare preparer) (err error) {
 		item, err = find(ctx, &Queries{db: q.db, prepare: prepare}, fields, query, args...)
+		return err
 	})
-	return item, cmp.Or(err, failure)
+	return item, err
 }
 
 // get returns the first row, or models.ErrNotFound.

@@ -31,12 +31,9 @@ func (db *DB) openSQLite() (err error) {
 	connections := 2 + max(runtime.GOMAXPROCS(0), 4)
 	db.pool.SetMaxOpenConns(connections)
 	db.pool.SetMaxIdleConns(connections)
-	db.lookups = &sqliteLookups{conn: sqliteConn{pool: db.pool}}
+	db.lookups = newSQLiteQueue(sqliteConn{pool: db.pool}, false)
 	// The writer touches many indexes. More cache and rarer checkpoints spare it system calls.
-	db.writer = &sqliteWriter{
-		turn: make(chan struct{}, 1),
-		conn: sqliteConn{pool: db.pool, pragmas: `PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 2000`},
-	}
+	db.writer = newSQLiteQueue(sqliteConn{pool: db.pool, pragmas: `PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 2000`}, true)
 	return nil
 }
 

@@ -1,0 +1,125 @@
+package db
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"example.com/foyer/models"
+)
+
+// inBubble gives fn a database, and a clock that moves only when every goroutine waits.
+func inBubble(t *testing.T, fn func(t *testing.T, ctx context.Context, db *DB)) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "app.db")
+	synctest.Test(t, func(t *testing.T) {
+		db, err := Open(t.Context(), path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer db.Close()
+		fn(t, t.Context(), db)
+	})
+}
+
+func TestALookupNeverJoinsAnOlderSnapshot(t *testing.T) {
+	inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
+		session, token := &models.Session{ID: "s", User: models.User{ID: "u"}}, []byte("token")
+		if err := errors.Join(db.CreateUser(ctx, &session.User), db.CreateSession(ctx, session, token)); err != nil {
+			t.Fatal(err)
+		}
+		late := make(chan *models.Session, 1)
+		err := db.lookups.transact(ctx, func(prepare preparer) error {
+			// This read fixes the snapshot, which still has the session when the next lookup comes.
+			_, readErr := (&Queries{db: db, prepare: prepare}).User(ctx, "u")
+			deleteErr := db.DeleteSession(ctx, "u", "s")
+			go func() {
+				found, err := db.FindSessionByToken(ctx, token)
+				if late <- found; err != nil {
+					t.Error(err)
+				}
+			}()
+			synctest.Wait()
+			return errors.Join(readErr, deleteErr)
+		})
+		if found := <-late; err != nil || found != nil {
+			t.Fatalf("after its revocation, got %v and %v", found, err)
+		}
+	})
+}
+
+func TestAWriteThroughDBInATransactionFailsAndDoesNotHang(t *testing.T) {
+	inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
+		write := func() error { return db.CreateUser(ctx, &models.User{ID: "u"}) }
+		if err := db.Tx(ctx, func(*Queries) error { return write() }); !errors.Is(err, errHeld) {
+			t.Fatalf("got %v", err)
+		}
+		// The id is still free, so the write that gave up never ran.
+		if err := write(); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
+func TestAGroupThatFailsAcknowledgesNothing(t *testing.T) {
+	for name, wreck := range map[string]func(context.Context, *Queries) error{
+		"SQLite rolls back, as on a full disk": func(ctx context.Context, tx *Queries) error { return tx.exec(ctx, `ROLLBACK`) },
+		"the goroutine ends, as in t.Fatal":    func(context.Context, *Queries) error { runtime.Goexit(); return nil },
+		"the commit is refused": func(ctx context.Context, tx *Queries) error {
+			return errors.Join(tx.exec(ctx, `PRAGMA defer_foreign_keys = ON`), tx.CreateSession(ctx, &models.Session{}, []byte("of nobody")))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
+				write := func(tx *Queries) error { return tx.CreateUser(ctx, &models.User{ID: "u"}) }
+				beside := make(chan error)
+				// These two queue up behind a third, and so form a group.
+				err := db.Tx(ctx, func(*Queries) error {
+					go func() { _ = db.Tx(ctx, func(tx *Queries) error { return wreck(ctx, tx) }) }()
+					synctest.Wait()
+					go func() { beside <- db.Tx(ctx, write) }()
+					synctest.Wait()
+					return nil
+				})
+				if <-beside == nil {
+					t.Fatal("a lost write was acknowledged")
+				}
+				if err := errors.Join(err, db.Tx(ctx, write)); err != nil {
+					t.Fatal(err)
+				}
+			})
+		})
+	}
+}
+
+func TestAPanicReachesItsCallerWithItsStack(t *testing.T) {
+	inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
+		defer func() {
+			if got := fmt.Sprint(recover()); !strings.HasPrefix(got, "a bug") || !strings.Contains(got, "sqlite_queue_test.go") {
+				t.Errorf("got %s", got)
+			}
+		}()
+		t.Error("it returned ", db.Tx(ctx, func(*Queries) error { panic("a bug") }))
+	})
+}
+
+func TestEveryCommitIsFlushed(t *testing.T) {
+	inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
+		err := db.Tx(ctx, func(tx *Queries) error {
+			settings, err := get(ctx, tx, column[string], `
+				SELECT journal_mode || ' ' || synchronous || ' ' || page_size FROM pragma_journal_mode, pragma_synchronous, pragma_page_size`)
+			if err == nil && *settings != "wal 2 8192" {
+				t.Errorf("got %s, want the log in WAL mode, synchronous FULL and 8 KB pages", *settings)
+			}
+			return err
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	})
+}
