@@ -1,0 +1,101 @@
+package mail_test
+
+import (
+	"crypto/ed25519"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/pem"
+	"errors"
+	"io"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/emersion/go-sasl"
+	"github.com/emersion/go-smtp"
+
+	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/mail"
+	"example.com/foyer/internal/testkit"
+	"example.com/foyer/models"
+)
+
+// TestMain makes trustedCertificate a root through SSL_CERT_FILE, which Go reads once in a process.
+var trustedCertificate *tls.Config
+
+func TestMain(m *testing.M) {
+	public, private, keyErr := ed25519.GenerateKey(nil)
+	template := &x509.Certificate{IPAddresses: []net.IP{{127, 0, 0, 1}, {0, 0, 0, 0}}, NotAfter: time.Now().Add(time.Hour)}
+	der, certErr := x509.CreateCertificate(rand.Reader, template, template, public, private)
+	dir, dirErr := os.MkdirTemp("", "roots")
+	defer os.RemoveAll(dir)
+	file := filepath.Join(dir, "roots.pem")
+	writeErr := os.WriteFile(file, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der}), 0o600)
+	if err := errors.Join(keyErr, certErr, dirErr, writeErr, os.Setenv("SSL_CERT_FILE", file)); err != nil {
+		panic(err)
+	}
+	trustedCertificate = &tls.Config{Certificates: []tls.Certificate{{Certificate: [][]byte{der}, PrivateKey: private}}}
+	m.Run()
+}
+
+// guarded takes mail only after the password, which its server takes only over TLS.
+type guarded struct {
+	admitted bool
+	arrived  chan<- string
+}
+
+func (*guarded) Reset()                               {}
+func (*guarded) Logout() error                        { return nil }
+func (*guarded) Mail(string, *smtp.MailOptions) error { return nil }
+func (*guarded) Rcpt(string, *smtp.RcptOptions) error { return nil }
+func (*guarded) AuthMechanisms() []string             { return []string{sasl.Plain} }
+
+func (g *guarded) Auth(string) (sasl.Server, error) {
+	return sasl.NewPlainServer(func(_, user, password string) error {
+		if g.admitted = user == "me@example.com" && password == "p@ss"; !g.admitted {
+			return smtp.ErrAuthFailed
+		}
+		return nil
+	}), nil
+}
+
+func (g *guarded) Data(r io.Reader) error {
+	if !g.admitted {
+		return smtp.ErrAuthRequired
+	}
+	message, err := io.ReadAll(r)
+	g.arrived <- string(message)
+	return err
+}
+
+func TestMailLeavesOverTLSWithAPassword(t *testing.T) {
+	// 0.0.0.0 leads to the test's own server without counting as loopback, so it gets STARTTLS.
+	for scheme, host := range map[string]string{"smtps": "127.0.0.1", "smtp": "0.0.0.0"} {
+		t.Run(scheme, func(t *testing.T) {
+			arrived := make(chan string, 2)
+			server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &guarded{arrived: arrived}, nil }))
+			server.TLSConfig = trustedCertificate
+			listener, err := net.Listen("tcp", "127.0.0.1:0")
+			testkit.Must(t, err)
+			if scheme == "smtps" {
+				listener = tls.NewListener(listener, trustedCertificate)
+			}
+			go func() { _ = server.Serve(listener) }()
+			defer server.Close()
+
+			send := func(password string) error {
+				url := scheme + "://me%40example.com:" + password + "@" + strings.Replace(listener.Addr().String(), "127.0.0.1", host, 1)
+				return mail.SMTP(&config.Config{SMTPURL: url, MailFrom: "app@example.com"})(t.Context(), models.Mail{To: "ada@example.com", Subject: "Hello"})
+			}
+			testkit.Must(t, send("p%40ss"))
+			testkit.Equal(t, "it arrived", strings.Contains(<-arrived, "Subject: Hello"), true)
+			if err := send("hunter2"); err == nil || !strings.Contains(err.Error(), "535") || strings.Contains(err.Error(), "hunter2") {
+				t.Errorf("a wrong password: got %v, want the server's refusal without the password", err)
+			}
+		})
+	}
+}
