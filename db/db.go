@@ -62,7 +62,7 @@ func IsPostgres(url string) bool {
 }
 
 // Tx runs fn as if no other transaction ran, and commits if fn returns nil.
-// fn may run twice: query through tx alone, and leave other effects to tx.AfterCommit.
+// fn may run twice, or in another goroutine: query through tx alone, and leave other effects to tx.AfterCommit.
 func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error {
 	var tx *Queries
 	err := db.writer.transact(ctx, func(prepare preparer) error {
