@@ -106,11 +106,13 @@ func (db *DB) Ping(ctx context.Context) error {
 }
 
 // Close releases the database.
-func (db *DB) Close() (err error) {
+func (db *DB) Close() error {
+	// The pool goes first, so that a late query cannot take a new connection.
+	err := errors.Join(db.pool.Close(), db.writer.close())
 	if db.lookups != nil {
-		err = db.lookups.close()
+		err = errors.Join(err, db.lookups.close())
 	}
-	return errors.Join(err, db.writer.close(), db.pool.Close())
+	return err
 }
 
 // NewID returns an id for a new row. Ids sort by age, and are not secrets.

@@ -20,8 +20,8 @@ func (db *DB) openSQLite() (err error) {
 	// As durable as fsync, but it leaves the file's timestamps out. Systems without it keep fsync.
 	_, _ = sqlite.Fdatasync(true)
 	// In the DSN, the pragmas reach every pooled connection. FULL makes a commit outlast a power cut.
-	// A reader's cache is small because any commit empties it, and a large one is slow to fill again.
-	// The driver sets _journal_mode last, while a new file can still take its page size.
+	// Readers' caches are small: they take pages from each other, any commit empties them, and large ones are slow to refill.
+	// WAL fixes a new file's page size, so it comes by _journal_mode, which the driver applies after the pragmas.
 	db.pool, err = sql.Open("sqlite", "file:"+url.PathEscape(db.url)+"?_txlock=immediate&_journal_mode=WAL&_pragma=busy_timeout(10000)"+
 		"&_pragma=synchronous(FULL)&_pragma=foreign_keys(ON)&_pragma=temp_store(MEMORY)&_pragma=page_size(8192)&_pragma=cache_size(-320)")
 	if err != nil {

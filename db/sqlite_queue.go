@@ -40,7 +40,7 @@ type group struct {
 type job struct {
 	fn       func(preparer) error
 	err      error
-	panicked string
+	panicked any
 }
 
 func newSQLiteQueue(conn sqliteConn, writes bool) *sqliteQueue {
@@ -54,7 +54,7 @@ func (q *sqliteQueue) transact(ctx context.Context, fn func(preparer) error) err
 		q.lead(context.WithoutCancel(ctx), g)
 	}
 	<-g.ended
-	if j.panicked != "" {
+	if j.panicked != nil {
 		panic(j.panicked)
 	}
 	return cmp.Or(g.err, j.err)
@@ -138,9 +138,10 @@ func (q *sqliteQueue) write(ctx context.Context, j *job) error {
 	if err := q.conn.run(ctx, `SAVEPOINT one`); err != nil {
 		return err
 	}
-	if j.call(q.conn.prepare); j.err != nil || j.panicked != "" {
+	if j.call(q.conn.prepare); j.err != nil || j.panicked != nil {
 		if err := q.conn.run(ctx, `ROLLBACK TO one`); err != nil {
-			return errors.Join(j.err, err)
+			// The whole group gets this, and must not take j's refusal for its own.
+			return fmt.Errorf("%w, after: %s", err, fmt.Sprint(j.err))
 		}
 	}
 	return q.conn.run(ctx, `RELEASE one`)
@@ -149,8 +150,10 @@ func (q *sqliteQueue) write(ctx context.Context, j *job) error {
 // call keeps a panic for the job's own goroutine.
 func (j *job) call(prepare preparer) {
 	defer func() {
-		if value := recover(); value != nil {
-			j.panicked = fmt.Sprintf("%v\n%s", value, debug.Stack())
+		j.panicked = recover()
+		// A nil pointer or the like cannot be found without the stack that it happened on.
+		if bug, ok := j.panicked.(runtime.Error); ok {
+			j.panicked = fmt.Errorf("%w\n%s", bug, debug.Stack())
 		}
 	}()
 	j.err = j.fn(prepare)

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 
@@ -66,45 +68,64 @@ func TestAWriteThroughDBInATransactionFailsAndDoesNotHang(t *testing.T) {
 	})
 }
 
+// together runs calls of db.Tx as one group, in order, by queueing them behind another. It returns when all have ended.
+func together(ctx context.Context, db *DB, calls ...func()) error {
+	var callers sync.WaitGroup
+	defer callers.Wait()
+	return db.Tx(ctx, func(*Queries) error {
+		for _, call := range calls {
+			callers.Go(call)
+			synctest.Wait()
+		}
+		return nil
+	})
+}
+
 func TestAGroupThatFailsAcknowledgesNothing(t *testing.T) {
 	for name, wreck := range map[string]func(context.Context, *Queries) error{
 		"SQLite rolls back, as on a full disk": func(ctx context.Context, tx *Queries) error { return tx.exec(ctx, `ROLLBACK`) },
-		"the goroutine ends, as in t.Fatal":    func(context.Context, *Queries) error { runtime.Goexit(); return nil },
+		"it does so under a refusal": func(ctx context.Context, tx *Queries) error {
+			return errors.Join(tx.exec(ctx, `ROLLBACK`), models.ErrForbidden)
+		},
+		"the goroutine ends, as in t.Fatal": func(context.Context, *Queries) error { runtime.Goexit(); return nil },
 		"the commit is refused": func(ctx context.Context, tx *Queries) error {
 			return errors.Join(tx.exec(ctx, `PRAGMA defer_foreign_keys = ON`), tx.CreateSession(ctx, &models.Session{}, []byte("of nobody")))
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
-				write := func(tx *Queries) error { return tx.CreateUser(ctx, &models.User{ID: "u"}) }
-				beside := make(chan error)
-				// These two queue up behind a third, and so form a group.
-				err := db.Tx(ctx, func(*Queries) error {
-					go func() { _ = db.Tx(ctx, func(tx *Queries) error { return wreck(ctx, tx) }) }()
-					synctest.Wait()
-					go func() { beside <- db.Tx(ctx, write) }()
-					synctest.Wait()
-					return nil
-				})
-				if <-beside == nil {
-					t.Fatal("a lost write was acknowledged")
+				write := func(id string) func() {
+					return func() {
+						if err := db.CreateUser(ctx, &models.User{ID: id}); err == nil || errors.Is(err, models.ErrForbidden) {
+							t.Errorf("the write %s got %v, want a failure of the database", id, err)
+						}
+					}
 				}
-				if err := errors.Join(err, db.Tx(ctx, write)); err != nil {
-					t.Fatal(err)
+				err := together(ctx, db, write("first"), write("before"),
+					func() { _ = db.Tx(ctx, func(tx *Queries) error { return wreck(ctx, tx) }) }, write("after"))
+				err = errors.Join(err, db.CreateUser(ctx, &models.User{ID: "later"}))
+				if users, _ := db.count(ctx, `SELECT COUNT(*) FROM users`); err != nil || users != 1 {
+					t.Fatalf("got %d users and %v, want the later one alone", users, err)
 				}
 			})
 		})
 	}
 }
 
-func TestAPanicReachesItsCallerWithItsStack(t *testing.T) {
+func TestAPanicReachesItsOwnCaller(t *testing.T) {
 	inBubble(t, func(t *testing.T, ctx context.Context, db *DB) {
-		defer func() {
-			if got := fmt.Sprint(recover()); !strings.HasPrefix(got, "a bug") || !strings.Contains(got, "sqlite_queue_test.go") {
-				t.Errorf("got %s", got)
+		var got [3]any
+		call := func(i int, fn func()) func() {
+			return func() {
+				defer func() { got[i] = recover() }()
+				_ = db.Tx(ctx, func(*Queries) error { fn(); return nil })
 			}
-		}()
-		t.Error("it returned ", db.Tx(ctx, func(*Queries) error { panic("a bug") }))
+		}
+		var nobody *models.User
+		err := together(ctx, db, call(0, func() {}), call(1, func() { panic(io.EOF) }), call(2, func() { nobody.Initials() }))
+		if err != nil || got[0] != nil || got[1] != any(io.EOF) || !strings.Contains(fmt.Sprint(got[2]), "models/user.go") {
+			t.Fatalf("got %v and %v, want no panic, the same value, and one with its stack", got, err)
+		}
 	})
 }
 

@@ -83,7 +83,7 @@ func (s server) pages(path string, users int) load {
 
 func (s server) dashboard(users int) load { return s.pages("/dashboard", users) }
 
-// amidWrites adds 30 commits a second, about as many as 10,000 active sessions cause.
+// amidWrites adds up to 30 commits a second, about as many as 10,000 active sessions cause.
 func (l load) amidWrites() load {
 	writer := testkit.NewBrowser(l.of.b, l.of.url).NoRedirects()
 	writer.SetCookie("foyer_session", sessionToken(0))

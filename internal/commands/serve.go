@@ -57,8 +57,8 @@ func serve(ctx context.Context, c *call) error {
 	}
 	c.announce(o)
 
-	// The live heap is so small that the collector would run all the time. This raises
-	// its goal, and takes no memory itself, since nothing ever touches it.
+	// The live heap is so small that the collector would run all the time. This slice, which
+	// nothing touches, lets as much more garbage gather between collections.
 	debug.FreeOSMemory()
 	defer runtime.KeepAlive(make([]byte, 20<<20))
 
