@@ -33,7 +33,7 @@ func (db *DB) openSQLite() (err error) {
 	db.pool.SetMaxIdleConns(connections)
 	db.lookups = newSQLiteQueue(sqliteConn{pool: db.pool}, false)
 	// The writer touches many indexes. More cache and rarer checkpoints spare it system calls.
-	db.writer = newSQLiteQueue(sqliteConn{pool: db.pool, pragmas: `PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 2000`}, true)
+	db.writer = newSQLiteQueue(sqliteConn{pool: db.pool, pragmas: `PRAGMA cache_size = -5000; PRAGMA wal_autocheckpoint = 4000`}, true)
 	return nil
 }
 

@@ -81,7 +81,7 @@ func (q *sqliteQueue) lead(ctx context.Context, g *group) {
 	defer func() { <-q.turn }()
 	// Requests that are ready to run may be about to join. While others write too, they are worth a short wait.
 	if q.writes && q.lastSize > 1 && q.lastSize < maxGroupSize {
-		time.Sleep(time.Millisecond)
+		time.Sleep(2 * time.Millisecond)
 	} else {
 		runtime.Gosched()
 	}

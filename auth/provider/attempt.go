@@ -11,6 +11,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/markbates/goth/providers/openidConnect"
 	"golang.org/x/oauth2"
 
 	"example.com/foyer/internal/config"
@@ -62,6 +63,9 @@ func (p *Provider) Begin(ctx context.Context, state string, request Request) (st
 	target, err := url.Parse(address)
 	if err != nil {
 		return "", Attempt{}, err
+	}
+	if plain, ok := session.(*openidConnect.Session); ok {
+		plain.AuthURL = "" // it would be half of what is stored, and nothing reads it again
 	}
 	request.Scopes = union(p.scopes(), request.Scopes)
 	a := Attempt{Request: request, Session: session.Marshal(), Verifier: oauth2.GenerateVerifier(), Nonce: rand.Text(), StartedAt: p.options.Now()}

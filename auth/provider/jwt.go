@@ -57,10 +57,11 @@ func (p *Provider) verifyJWT(ctx context.Context, at *endpoints, token string, a
 }
 
 func (x *exchange) verifyIDToken() (Claims, error) {
-	if x.granted.text("id_token") == "" {
+	token := x.granted.text("id_token")
+	if token == "" {
 		return nil, errors.New("the provider sent none")
 	}
-	c, algorithm, err := x.verifyJWT(x.ctx, x.at, x.granted.text("id_token"), signatureAlgorithms()...)
+	c, algorithm, err := x.verifyJWT(x.ctx, x.at, token, signatureAlgorithms()...)
 	switch {
 	case err != nil:
 		return nil, err
