@@ -38,10 +38,11 @@ type Service struct {
 	Hooks   Hooks          // set before serving
 	Methods models.Methods // what the config offers
 
-	hasher    password.Hasher
-	avatars   avatar.Maker
-	webAuthn  *webauthn.WebAuthn
-	refreshes singleflight.Group
+	hasher     password.Hasher
+	avatars    avatar.Maker
+	webAuthn   *webauthn.WebAuthn
+	refreshes  singleflight.Group
+	freeStarts freeStarts
 }
 
 // New returns the service.
