@@ -99,12 +99,8 @@ func (s *Service) begin(ctx context.Context, v Visitor, a attempt, scopes ...str
 		return "", explain(p, err)
 	}
 	a.Attempt = kept
-	var rates []rate
-	if starts := startsBy(v); !s.freeStarts.take(starts, s.Now()) {
-		rates = append(rates, starts)
-	}
 	return target, s.change(ctx, v, func(t *txn) error {
-		if err := t.limit(ctx, rates...); err != nil {
+		if err := t.limit(ctx, startsBy(v)); err != nil {
 			return err
 		}
 		return attemptOf(v, id).save(ctx, t, a.UserID, flowLifetime, a)

@@ -38,11 +38,10 @@ type Service struct {
 	Hooks   Hooks          // set before serving
 	Methods models.Methods // what the config offers
 
-	hasher     password.Hasher
-	avatars    avatar.Maker
-	webAuthn   *webauthn.WebAuthn
-	refreshes  singleflight.Group
-	freeStarts freeStarts
+	hasher    password.Hasher
+	avatars   avatar.Maker
+	webAuthn  *webauthn.WebAuthn
+	refreshes singleflight.Group
 }
 
 // New returns the service.

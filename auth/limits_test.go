@@ -78,23 +78,11 @@ func TestRateLimits(t *testing.T) {
 		}},
 		{"starting attempts stops", "", func(t *testing.T, app *testkit.App) {
 			b := app.Browser().NoRedirects()
-			for range 2 {
-				app.Advance(10 * time.Minute)
-				for range 4 {
-					b.Get("/auth/google").ExpectStatus(http.StatusSeeOther)
-				}
-				testkit.Equal(t, "counted, after three free ones", app.Query("SELECT used FROM rate_limits"), []string{"1"})
-			}
+			b.Get("/auth/google").ExpectStatus(http.StatusSeeOther)
 			testkit.Exec(t, app.Auth.Config.DatabaseURL, "UPDATE rate_limits SET used = 999")
 			b.Get("/auth/google").ExpectStatus(http.StatusSeeOther)
 			b.Get("/auth/google").ExpectStatus(http.StatusTooManyRequests)
 			b.Post("/passkeys/options").ExpectStatus(http.StatusTooManyRequests)
-
-			other := b.Via(app.Another())
-			for range 3 {
-				other.Get("/auth/google").ExpectStatus(http.StatusSeeOther)
-			}
-			other.Get("/auth/google").ExpectStatus(http.StatusTooManyRequests)
 		}},
 		{"a stranger cannot use up the owner's requests to verify an address", "", func(_ *testing.T, app *testkit.App) {
 			stranger := app.SignedInAs(graceEmail)
