@@ -3,6 +3,7 @@ package db
 import (
 	"context"
 	"encoding/hex"
+	"slices"
 	"strings"
 
 	"example.com/foyer/models"
@@ -14,8 +15,11 @@ func (q *Queries) addUserTerms(ctx context.Context, u *models.User) error {
 	for name := u.Name; name != ""; _, name, _ = strings.Cut(name, " ") {
 		terms = append(terms, name)
 	}
-	for _, term := range terms {
-		err := q.exec(ctx, `INSERT INTO user_terms (user_id, term) VALUES ($1, $2) ON CONFLICT DO NOTHING`, u.ID, []byte(strings.ToLower(term)))
+	// Most people have four, so one statement takes as many. A smaller set repeats its last.
+	for set := range slices.Chunk(terms, 4) {
+		term := func(i int) []byte { return []byte(strings.ToLower(set[min(i, len(set)-1)])) }
+		err := q.exec(ctx, `INSERT INTO user_terms (user_id, term) VALUES ($1, $2), ($1, $3), ($1, $4), ($1, $5) ON CONFLICT DO NOTHING`,
+			u.ID, term(0), term(1), term(2), term(3))
 		if err != nil {
 			return err
 		}

@@ -77,3 +77,14 @@ func TestAdminSearchAndPaging(t *testing.T) {
 		testkit.Equal(t, "users and rows for "+search, []int{len(seen), rows}, []int{want, want})
 	}
 }
+
+func TestAdminSearchFindsEachWordOfAnyName(t *testing.T) {
+	app := testkit.Start(t)
+	boss, words := admin(t, app, "boss@work.example"), strings.Fields("Ana Bea Cruz Dias Eva Fay Gil")
+	for n := range len(words) + 1 {
+		app.Browser().SignIn("google", testkit.Person{Name: strings.Join(words[:n], " "), Email: fmt.Sprintf("user%d@host.test", n)})
+	}
+	for i, search := range append([]string{"@host"}, words...) {
+		testkit.Equal(t, "rows for "+search, boss.Get("/admin?q="+search).Find("td a").Length(), len(words)+1-i)
+	}
+}
