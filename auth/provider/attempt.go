@@ -11,7 +11,6 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/markbates/goth/providers/openidConnect"
 	"golang.org/x/oauth2"
 
 	"example.com/foyer/internal/config"
@@ -64,11 +63,12 @@ func (p *Provider) Begin(ctx context.Context, state string, request Request) (st
 	if err != nil {
 		return "", Attempt{}, err
 	}
-	if plain, ok := session.(*openidConnect.Session); ok {
-		plain.AuthURL = "" // it would be half of what is stored, and nothing reads it again
-	}
 	request.Scopes = union(p.scopes(), request.Scopes)
-	a := Attempt{Request: request, Session: session.Marshal(), Verifier: oauth2.GenerateVerifier(), Nonce: rand.Text(), StartedAt: p.options.Now()}
+	a := Attempt{Request: request, Session: "{}", Verifier: oauth2.GenerateVerifier(), Nonce: rand.Text(), StartedAt: p.options.Now()}
+	// The usual driver's session holds just the URL, which nothing reads again.
+	if p.kind.driver != nil {
+		a.Session = session.Marshal()
+	}
 	query := target.Query()
 	for name, value := range p.params(a) {
 		if query.Set(name, value); value == "" {

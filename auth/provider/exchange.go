@@ -58,13 +58,12 @@ func (x *exchange) client() *http.Client {
 		if r.Method == http.MethodPost && x.granted == nil {
 			return x.redeemCode(r)
 		}
-		reply, err := x.limited(r.WithContext(x.ctx))
+		reply, body, err := x.fetch(r.WithContext(x.ctx))
 		if err != nil {
 			return nil, err
 		}
-		defer reply.Body.Close()
-		x.lastReply, err = io.ReadAll(reply.Body)
-		return withBody(reply, x.lastReply), err
+		x.lastReply = body
+		return withBody(reply, body), nil
 	})
 }
 

@@ -106,6 +106,10 @@ func TestSignatures(t *testing.T) {
 			return resign(t, token, jose.SigningKey{Algorithm: jose.HS256, Key: make([]byte, 32)})
 		},
 		`algorithm \"none\"`: func(token string) string { return "eyJhbGciOiJub25lIn0." + strings.Split(token, ".")[1] + "." },
+		`algorithm \"\"`:     func(token string) string { return "!" + token },
+		"invalid protected header": func(token string) string {
+			return base64.RawURLEncoding.EncodeToString([]byte(`{"alg": "ES256", "alg": "RS256"}`)) + token[strings.Index(token, "."):]
+		},
 	} {
 		app.Rewrite(func(_, body string) string { return jwtPattern.ReplaceAllStringFunc(body, forge) })
 		expectRefusal(t, app, app.Browser().SignIn("it", ada), cause)

@@ -28,9 +28,8 @@ func signatureAlgorithms() []jose.SignatureAlgorithm {
 // verifyJWT checks signature, issuer, audience and validity. go-oidc's key set checks the
 // signature; its verifier is not used because it refuses a numeric sub and allows no skew.
 func (p *Provider) verifyJWT(ctx context.Context, at *endpoints, token string, allowed ...jose.SignatureAlgorithm) (c Claims, algorithm string, err error) {
-	parsed, err := jose.ParseSignedCompact(token, allowed)
-	if err != nil {
-		return nil, "", err
+	if algorithm = headerOf(token).text("alg"); !slices.Contains(allowed, jose.SignatureAlgorithm(algorithm)) {
+		return nil, "", fmt.Errorf("unexpected signature algorithm %.20q; expected %q", algorithm, allowed)
 	}
 	payload, err := at.keys.VerifySignature(ctx, token)
 	if err != nil {
@@ -53,7 +52,16 @@ func (p *Provider) verifyJWT(ctx context.Context, at *endpoints, token string, a
 	case c.time("nbf").After(now.Add(clockSkew)) || c.time("iat").After(now.Add(clockSkew)):
 		err = errors.New("it is dated in the future: check this server's clock")
 	}
-	return c, parsed.Signatures[0].Header.Algorithm, err
+	return c, algorithm, err
+}
+
+// headerOf spares parsing the whole token twice. The key set refuses a header that repeats a name, so both read it alike.
+func headerOf(token string) (header Claims) {
+	encoded, _, _ := strings.Cut(token, ".")
+	if decoded, err := base64.RawURLEncoding.DecodeString(encoded); err != nil || json.Unmarshal(decoded, &header) != nil {
+		return nil
+	}
+	return header
 }
 
 func (x *exchange) verifyIDToken() (Claims, error) {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strings"
@@ -90,14 +89,9 @@ func (x *exchange) requestTokens(endpoint string, form url.Values) (Claims, erro
 	if err != nil {
 		return nil, err
 	}
-	reply, err := newClient(x.limited).Do(r)
+	reply, body, err := x.fetch(r)
 	if err != nil {
-		return nil, err
-	}
-	defer reply.Body.Close()
-	body, err := io.ReadAll(reply.Body)
-	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s%s: %w", r.URL.Host, r.URL.Path, err)
 	}
 	granted := parseTokenReply(body)
 	x.secrets = append(x.secrets, granted.text("access_token"), granted.text("refresh_token"), granted.text("id_token"))

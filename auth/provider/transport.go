@@ -34,28 +34,37 @@ func newClient(transport roundTripper) *http.Client {
 	}}
 }
 
-// limited sends one request under the deadline and the size cap.
+// limited is fetch as a transport.
 func (p *Provider) limited(r *http.Request) (*http.Response, error) {
+	reply, body, err := p.fetch(r)
+	if err != nil {
+		return nil, err
+	}
+	return withBody(reply, body), nil
+}
+
+// fetch sends one request under the deadline and the size cap. It follows no redirect.
+func (p *Provider) fetch(r *http.Request) (*http.Response, []byte, error) {
 	if !config.IsSecureURL(r.URL.String()) {
-		return nil, fmt.Errorf("%s is not reached by https", r.URL.Host)
+		return nil, nil, fmt.Errorf("%s is not reached by https", r.URL.Host)
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), p.options.Timeout)
 	defer cancel()
 	reply, err := p.options.Transport.RoundTrip(r.WithContext(ctx))
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+		return nil, nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
 	defer reply.Body.Close()
 	body, err := io.ReadAll(io.LimitReader(reply.Body, maxReplySize+1))
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+		return nil, nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
 	case len(body) > maxReplySize:
-		return nil, fmt.Errorf("the reply is larger than %d bytes", maxReplySize)
+		return nil, nil, fmt.Errorf("the reply is larger than %d bytes", maxReplySize)
 	case overloaded(reply):
-		return nil, fmt.Errorf("%w: status %d", ErrUnavailable, reply.StatusCode)
+		return nil, nil, fmt.Errorf("%w: status %d", ErrUnavailable, reply.StatusCode)
 	}
-	return withBody(reply, bytes.TrimPrefix(body, []byte("\uFEFF"))), nil
+	return reply, bytes.TrimPrefix(body, []byte("\uFEFF")), nil
 }
 
 // overloaded knows GitHub's rate limits too, which it reports as 403.
