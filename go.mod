@@ -71,5 +71,5 @@ require (
 	google.golang.org/protobuf v1.36.12 // indirect
 	modernc.org/libc v1.80.2 // indirect
 	modernc.org/mathutil v1.7.1 // indirect
-	modernc.org/memory v1.13.2 // indirect
+	modernc.org/memory v1.13.2 // indirect; newer than libc asks for, since its size classes waste less memory
 )

@@ -15,7 +15,7 @@ func (q *Queries) addUserTerms(ctx context.Context, u *models.User) error {
 	for name := u.Name; name != ""; _, name, _ = strings.Cut(name, " ") {
 		terms = append(terms, name)
 	}
-	// Most people have four, so one statement takes as many. A smaller set repeats its last.
+	// Most people have four terms, so a statement takes four. A shorter set repeats its last, which ON CONFLICT drops.
 	for set := range slices.Chunk(terms, 4) {
 		term := func(i int) []byte { return []byte(strings.ToLower(set[min(i, len(set)-1)])) }
 		err := q.exec(ctx, `INSERT INTO user_terms (user_id, term) VALUES ($1, $2), ($1, $3), ($1, $4), ($1, $5) ON CONFLICT DO NOTHING`,

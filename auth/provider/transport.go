@@ -43,7 +43,7 @@ func (p *Provider) limited(r *http.Request) (*http.Response, error) {
 	return withBody(reply, body), nil
 }
 
-// fetch sends one request under the deadline and the size cap. It follows no redirect.
+// fetch sends one request under the deadline and the size cap. It follows no redirect, and closes the reply's Body.
 func (p *Provider) fetch(r *http.Request) (*http.Response, []byte, error) {
 	if !config.IsSecureURL(r.URL.String()) {
 		return nil, nil, fmt.Errorf("%s is not reached by https", r.URL.Host)
