@@ -59,11 +59,10 @@ func (x *exchange) client() *http.Client {
 			return x.redeemCode(r)
 		}
 		reply, body, err := x.fetch(r.WithContext(x.ctx))
-		if err != nil {
-			return nil, err
+		if err == nil {
+			x.lastReply = body
 		}
-		x.lastReply = body
-		return withBody(reply, body), nil
+		return reply, err
 	})
 }
 

@@ -108,7 +108,8 @@ func TestSignatures(t *testing.T) {
 		`algorithm \"none\"`: func(token string) string { return "eyJhbGciOiJub25lIn0." + strings.Split(token, ".")[1] + "." },
 		`algorithm \"\"`:     func(token string) string { return "!" + token },
 		"invalid protected header": func(token string) string {
-			return base64.RawURLEncoding.EncodeToString([]byte(`{"alg": "ES256", "alg": "RS256"}`)) + token[strings.Index(token, "."):]
+			_, rest, _ := strings.Cut(token, ".")
+			return base64.RawURLEncoding.EncodeToString([]byte(`{"alg": "ES256", "alg": "RS256"}`)) + "." + rest
 		},
 	} {
 		app.Rewrite(func(_, body string) string { return jwtPattern.ReplaceAllStringFunc(body, forge) })

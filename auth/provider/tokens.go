@@ -93,6 +93,7 @@ func (x *exchange) requestTokens(endpoint string, form url.Values) (Claims, erro
 	if err != nil {
 		return nil, fmt.Errorf("%s%s: %w", r.URL.Host, r.URL.Path, err)
 	}
+	defer reply.Body.Close()
 	granted := parseTokenReply(body)
 	x.secrets = append(x.secrets, granted.text("access_token"), granted.text("refresh_token"), granted.text("id_token"))
 

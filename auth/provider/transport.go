@@ -36,14 +36,11 @@ func newClient(transport roundTripper) *http.Client {
 
 // limited is fetch as a transport.
 func (p *Provider) limited(r *http.Request) (*http.Response, error) {
-	reply, body, err := p.fetch(r)
-	if err != nil {
-		return nil, err
-	}
-	return withBody(reply, body), nil
+	reply, _, err := p.fetch(r)
+	return reply, err
 }
 
-// fetch sends one request under the deadline and the size cap. It follows no redirect, and closes the reply's Body.
+// fetch sends one request under the deadline and the size cap. It follows no redirect.
 func (p *Provider) fetch(r *http.Request) (*http.Response, []byte, error) {
 	if !config.IsSecureURL(r.URL.String()) {
 		return nil, nil, fmt.Errorf("%s is not reached by https", r.URL.Host)
@@ -64,7 +61,9 @@ func (p *Provider) fetch(r *http.Request) (*http.Response, []byte, error) {
 	case overloaded(reply):
 		return nil, nil, fmt.Errorf("%w: status %d", ErrUnavailable, reply.StatusCode)
 	}
-	return reply, bytes.TrimPrefix(body, []byte("\uFEFF")), nil
+	body = bytes.TrimPrefix(body, []byte("\uFEFF"))
+	reply.Body, reply.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
+	return reply, body, nil
 }
 
 // overloaded knows GitHub's rate limits too, which it reports as 403.
@@ -72,11 +71,6 @@ func overloaded(reply *http.Response) bool {
 	status := reply.StatusCode
 	return status >= 500 || status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
 		status >= 400 && (reply.Header.Get("Retry-After") != "" || reply.Header.Get("X-RateLimit-Remaining") == "0")
-}
-
-func withBody(reply *http.Response, body []byte) *http.Response {
-	reply.Body, reply.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
-	return reply
 }
 
 func getJSON[T Claims | []Claims](ctx context.Context, client *http.Client, url, token string, into *T) error {
