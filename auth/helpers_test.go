@@ -98,3 +98,13 @@ func (a *authenticator) code() string {
 	code, _ := totp.GenerateCode(a.secret, a.app.Now())
 	return code
 }
+
+// countMails is for tests with several instances, which deliver in any order.
+func countMails(app *testkit.App, subject string) (n int) {
+	for _, m := range app.Mails(adaEmail) {
+		if m.Subject == subject {
+			n++
+		}
+	}
+	return n
+}

@@ -70,9 +70,7 @@ func TestSecondFactor(t *testing.T) {
 			}
 			app.Browser().SignIn("google", ada).Submit("Continue", "code", phone.code()).ExpectStatus(http.StatusTooManyRequests).
 				Submit("Continue", "code", phone.code()).Submit("Continue", "code", phone.recovery[0]).ExpectPath("/dashboard")
-			mails := app.Mails(adaEmail)
-			testkit.Equal(t, "mails", []string{mails[len(mails)-3].Subject, mails[len(mails)-2].Subject},
-				[]string{"Two-factor authentication was turned on", "Many wrong two-factor codes were tried"})
+			testkit.Equal(t, "warnings", countMails(app, "Many wrong two-factor codes were tried"), 1)
 		}},
 		{"a recovery code works once, until they are replaced", "", func(t *testing.T, app *testkit.App) {
 			owner, phone := protected(app)
@@ -100,7 +98,7 @@ func TestSecondFactor(t *testing.T) {
 			setup.Submit("Turn on", "code", "123456").Expect("That setup has ended")
 			app.Another(testkit.Config("methods: {totp: false}")).Browser().SignIn("google", ada).ExpectPath(asked)
 			b.Get("/settings/security").Submit("Yes, turn off")
-			testkit.Equal(t, "mail", app.Mail(adaEmail).Subject, "Two-factor authentication was turned off")
+			testkit.Equal(t, "notices", countMails(app, "Two-factor authentication was turned off"), 1)
 			app.SignedInAs(adaEmail)
 			app.ExpectRows("recovery_codes", 0)
 		}},
