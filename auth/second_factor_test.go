@@ -70,6 +70,7 @@ func TestSecondFactor(t *testing.T) {
 			}
 			app.Browser().SignIn("google", ada).Submit("Continue", "code", phone.code()).ExpectStatus(http.StatusTooManyRequests).
 				Submit("Continue", "code", phone.code()).Submit("Continue", "code", phone.recovery[0]).ExpectPath("/dashboard")
+			testkit.Equal(t, "notices", countMails(app, "Two-factor authentication was turned on"), 1)
 			testkit.Equal(t, "warnings", countMails(app, "Many wrong two-factor codes were tried"), 1)
 		}},
 		{"a recovery code works once, until they are replaced", "", func(t *testing.T, app *testkit.App) {
