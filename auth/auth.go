@@ -11,42 +11,23 @@ package auth
 import (
 	"context"
 	"errors"
-	"log/slog"
-	"time"
 
 	"github.com/go-webauthn/webauthn/webauthn"
 	"golang.org/x/sync/singleflight"
 
-	"example.com/foyer/auth/provider"
-	"example.com/foyer/db"
 	"example.com/foyer/internal/avatar"
-	"example.com/foyer/internal/config"
-	"example.com/foyer/internal/files"
-	"example.com/foyer/internal/keyring"
-	"example.com/foyer/internal/mail"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/internal/password"
-	"example.com/foyer/internal/queue"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
-// Parts are what a Service is made of.
-type Parts struct {
-	Config    *config.Config
-	DB        *db.DB
-	Files     *files.Store
-	Jobs      *queue.Queue
-	Keys      *keyring.Keyring
-	Locales   *locales.Catalogue // nil for English alone
-	Mail      *mail.Queue
-	Providers []*provider.Provider
-	Log       *slog.Logger
-	Now       func() time.Time
-}
+// Parts is the earlier name of core.Parts, which new code uses.
+type Parts = core.Parts
 
 // Service holds the rules. Each call that changes something is one transaction.
 type Service struct {
-	Parts
+	core.Parts
 	Hooks   Hooks          // set before serving
 	Methods models.Methods // what the config offers
 	// InvitationChecks let the invitations of a feature admit a new account. Append to them before serving.
@@ -63,7 +44,7 @@ type Service struct {
 }
 
 // New returns the service.
-func New(parts Parts) (*Service, error) {
+func New(parts core.Parts) (*Service, error) {
 	cfg := parts.Config
 	if parts.Locales == nil {
 		english, err := locales.Load(nil, nil)

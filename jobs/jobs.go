@@ -5,12 +5,13 @@ import (
 	"time"
 
 	"example.com/foyer/auth"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/internal/queue"
 )
 
-// worker is what every job can reach: Config, DB, Files, Jobs, Locales, Log, Mail and Now come from auth.Parts.
+// worker is what every job can reach: Config, DB, Files, Jobs, Locales, Log, Mail and Now come from core.Parts.
 type worker struct {
-	auth.Parts
+	core.Parts
 	auth *auth.Service
 }
 

@@ -21,6 +21,7 @@ import (
 	"example.com/foyer/db"
 	"example.com/foyer/handlers"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/internal/files"
 	"example.com/foyer/internal/keyring"
 	"example.com/foyer/internal/mail"
@@ -46,18 +47,19 @@ type Options struct {
 	metrics *metrics.Metrics // feature:metrics
 }
 
-// App is the running whole.
+// App is the running app. Config, DB, Files, Jobs, Log, Mail and Now come from core.Parts.
 type App struct {
+	core.Parts
 	Auth    *auth.Service
 	Handler http.Handler
 	Metrics *metrics.Metrics // nil unless metrics_addr is set // feature:metrics
 }
 
-// New opens and migrates the database, and wires the rest to it. Close Auth.DB when done.
+// New opens and migrates the database, and wires the rest to it. Close DB when done.
 func New(ctx context.Context, o Options) (*App, error) {
 	a, cfg := &App{}, o.Config
 	if cfg.MetricsAddr != "" { // feature:metrics
-		a.Metrics = metrics.New(func(ctx context.Context) (int, error) { return a.Auth.DB.CountMails(ctx) })
+		a.Metrics = metrics.New(func(ctx context.Context) (int, error) { return a.DB.CountMails(ctx) })
 		o.metrics = a.Metrics
 	}
 	warnOfUnknownTypes(o)
@@ -99,7 +101,7 @@ func New(ctx context.Context, o Options) (*App, error) {
 	}
 
 	// A service of yours can embed these parts, as teams.Service does.
-	parts := auth.Parts{
+	parts := core.Parts{
 		Config:    cfg,
 		DB:        database,
 		Files:     store,
@@ -111,6 +113,7 @@ func New(ctx context.Context, o Options) (*App, error) {
 		Now:       o.Now,
 		Providers: providers,
 	}
+	a.Parts = parts
 	a.Auth, err = auth.New(parts)
 	if err != nil {
 		return nil, errors.Join(err, database.Close())

@@ -7,8 +7,8 @@ import (
 )
 
 func (a *App) measureJobsAndSignIns() {
-	a.Auth.Jobs.Metrics = a.Metrics
-	a.Metrics.WatchJobs(a.Auth.DB.CountQueuedJobs)
+	a.Jobs.Metrics = a.Metrics
+	a.Metrics.WatchJobs(a.DB.CountQueuedJobs)
 
 	hooks := &a.Auth.Hooks
 	hooks.SignedIn = append(hooks.SignedIn, func(_ context.Context, e auth.SignedIn) error {

@@ -12,6 +12,6 @@ func addStarterHooks(a *App) {
 	a.Auth.RegisterAPITokens()    // feature:api-tokens
 
 	hooks := &a.Auth.Hooks
-	hooks.Deleting = append(hooks.Deleting, a.Auth.KeepAnAdmin, a.Auth.Files.AccountDeleting)
-	hooks.Sweeping = append(hooks.Sweeping, a.Auth.Files.Sweep)
+	hooks.Deleting = append(hooks.Deleting, a.Auth.KeepAnAdmin, a.Files.AccountDeleting)
+	hooks.Sweeping = append(hooks.Sweeping, a.Files.Sweep)
 }
