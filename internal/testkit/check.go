@@ -2,27 +2,47 @@ package testkit
 
 import (
 	"os"
-	"reflect"
 	"sync"
 	"testing"
 	"time"
+
+	"example.com/foyer/internal/testkit/check"
 )
 
 // Must ends the test if err is not nil.
 func Must(t testing.TB, err error) {
 	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.Must(t, err)
 }
 
 // Equal ends the test unless got and want are deeply equal.
 func Equal[T any](t testing.TB, what string, got, want T) {
 	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Fatalf("%s: got %+v, want %+v", what, got, want)
-	}
+	check.Equal(t, what, got, want)
 }
+
+// True ends the test unless a claim holds. The failure shows found, the value that the claim is about:
+//
+//	testkit.True(t, "there are at most 2 notes", len(notes) <= 2, notes)
+func True(t testing.TB, claim string, holds bool, found any) {
+	t.Helper()
+	check.True(t, claim, holds, found)
+}
+
+// Contains ends the test unless text contains part.
+func Contains(t testing.TB, what, text, part string) {
+	t.Helper()
+	check.Contains(t, what, text, part)
+}
+
+// NotContains ends the test if text contains part.
+func NotContains(t testing.TB, what, text, part string) {
+	t.Helper()
+	check.NotContains(t, what, text, part)
+}
+
+// Root is the project's folder.
+func Root() string { return check.Root() }
 
 // Patience is how long a test waits for anything: 10 seconds, or what TEST_PATIENCE says, for a slow machine.
 func Patience() time.Duration {

@@ -18,7 +18,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -244,10 +243,4 @@ func loopbackOnly(t testing.TB, host, address string) *http.Transport {
 	transport := &http.Transport{DialContext: dial, DialTLSContext: dial, ExpectContinueTimeout: time.Minute}
 	t.Cleanup(transport.CloseIdleConnections)
 	return transport
-}
-
-// Root is the project's folder.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(file, "..", "..", "..")
 }

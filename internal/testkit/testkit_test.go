@@ -55,6 +55,18 @@ func TestEveryWaitGivesUp(t *testing.T) {
 	}
 }
 
+func TestAFailureSaysWhatWasFound(t *testing.T) {
+	expectFailure(t, "found [1 2 3]", func(t testing.TB) { testkit.True(t, "it is short", false, []int{1, 2, 3}) })
+	expectFailure(t, "the whole text", func(t testing.TB) { testkit.Contains(t, "log", "the whole text", "absent") })
+	expectFailure(t, "the whole text", func(t testing.TB) { testkit.NotContains(t, "log", "the whole text", "whole") })
+}
+
+func TestRootDoesNotFollowTheWorkingDirectory(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_, err := os.Stat(filepath.Join(testkit.Root(), "internal", "testkit", "starter.yaml"))
+	testkit.Must(t, err)
+}
+
 func TestEachTestHasADatabaseOfItsOwn(t *testing.T) {
 	testkit.StartStarter(t).SignedInAs("ada@example.com")
 	testkit.StartStarter(t).ExpectRows("users", 0)
