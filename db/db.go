@@ -27,6 +27,7 @@ type DB struct {
 	writerSlots  chan struct{}  // on PostgreSQL, these leave connections for readers
 	statements   statementCache // on SQLite, the reads that have been prepared
 	warnings     *slog.Logger   // nil unless WarnOfUnportableSQL was called
+	unflushed    bool           // on PostgreSQL, whether SkipFlushes was called
 }
 
 // Open connects to a postgres:// URL or a SQLite file, which it creates if need be, and migrates it.
@@ -62,6 +63,18 @@ func IsPostgres(url string) bool {
 
 // WarnOfUnportableSQL logs each query that would fail on PostgreSQL for its ? placeholders. Call it before sharing db.
 func (db *DB) WarnOfUnportableSQL(log *slog.Logger) { db.warnings = log }
+
+// SkipFlushes stops commits from waiting for the disk, so a power cut may lose them or damage the database.
+// It is for tests, and no setting turns it on. Call it before sharing db.
+func (db *DB) SkipFlushes(ctx context.Context) error {
+	if db.postgres {
+		db.unflushed = true
+		return nil
+	}
+	// The writer has one connection. If that is ever replaced, the new one flushes again.
+	_, err := db.writer.ExecContext(ctx, `PRAGMA synchronous = OFF`)
+	return err
+}
 
 // bound adds a deadline on PostgreSQL, where a server that has vanished would leave the caller waiting for ever.
 func (db *DB) bound(ctx context.Context) (context.Context, context.CancelFunc) {

@@ -89,7 +89,11 @@ func (db *DB) tryOnPostgres(ctx context.Context, lock string, run func(*txState)
 	}
 	defer begun.Rollback()
 	// An instance that freezes in a transaction must not hold up the others for long.
-	if _, err := begun.ExecContext(ctx, `SET LOCAL idle_in_transaction_session_timeout = '30s'; `+lock); err != nil {
+	settings := `SET LOCAL idle_in_transaction_session_timeout = '30s'; `
+	if db.unflushed {
+		settings += `SET LOCAL synchronous_commit = off; `
+	}
+	if _, err := begun.ExecContext(ctx, settings+lock); err != nil {
 		return collided(err), db.explain(err, lock)
 	}
 	tx := &txState{Tx: begun}

@@ -112,6 +112,17 @@ func (q *Queries) run(ctx context.Context, query string, args []any, send func(c
 	return err
 }
 
+// runRaw lets a library send its own SQL, with the deadline and the error handling of any other statement.
+// Outside a transaction, fn gets a nil tx.
+func (q *Queries) runRaw(ctx context.Context, fn func(ctx context.Context, tx *sql.Tx) error) error {
+	return q.run(ctx, "", nil, func(ctx context.Context, _ []any) error {
+		if q.tx == nil {
+			return fn(ctx, nil)
+		}
+		return fn(ctx, q.tx.Tx)
+	})
+}
+
 func (q *Queries) rows(ctx context.Context, query string, columns []any) (*sql.Rows, error) {
 	switch {
 	case q.tx != nil:

@@ -143,6 +143,24 @@ func TestEveryCommitIsFlushed(t *testing.T) {
 	}))
 }
 
+func TestOnlySkipFlushesTurnsFlushingOff(t *testing.T) {
+	db, ctx := scratch(t), t.Context()
+	query := `SELECT synchronous > 0 FROM pragma_synchronous`
+	if db.postgres {
+		query = `SELECT current_setting('synchronous_commit') <> 'off'`
+	}
+	for _, want := range []bool{true, false} {
+		must(t, db.Tx(ctx, func(tx *Queries) error {
+			flushes, err := get(ctx, tx, column[bool], query)
+			if err == nil && *flushes != want {
+				t.Errorf("flushing is %t, want %t", *flushes, want)
+			}
+			return err
+		}))
+		must(t, db.SkipFlushes(ctx))
+	}
+}
+
 func TestTheStatementCacheIsBounded(t *testing.T) {
 	db := scratchFile(t)
 	for i := range 2 * maxStatements {
