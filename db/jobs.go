@@ -1,32 +1,41 @@
 package db
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"math"
-	"slices"
 	"strconv"
+	"time"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
-	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
-	"github.com/riverqueue/river/riverdriver/riversqlite"
 	"github.com/riverqueue/river/rivertype"
 
+	"example.com/foyer/internal/riverdb"
 	"example.com/foyer/models"
 )
 
 // RiverDriver lets River use the app's own connections. On SQLite it takes turns with transactions at the one writer.
-func (db *DB) RiverDriver() riverdriver.Driver[*sql.Tx] { return db.riverOn(db.writer) }
-
-func (db *DB) riverOn(pool *sql.DB) riverdriver.Driver[*sql.Tx] {
-	if db.postgres {
-		return riverdatabasesql.New(pool)
-	}
-	return riversqlite.New(pool)
+func (db *DB) RiverDriver() riverdriver.Driver[*sql.Tx] {
+	return riverdb.Driver(db.writer, db.postgres)
 }
 
-// WithRiver runs statements of River's as part of q's transaction, or else in one of their own.
+func (db *DB) migrateRiver(ctx context.Context) error { return riverdb.Migrate(ctx, db.RiverDriver()) }
+
+func (db *DB) riverMigrations(ctx context.Context) (all []Migration, err error) {
+	migrations, err := riverdb.Migrations(ctx, db.RiverDriver())
+	for _, m := range migrations {
+		all = append(all, Migration(m))
+	}
+	return all, err
+}
+
+func copyRiverJobs(ctx context.Context, from *sql.Tx, to pgx.Tx) error {
+	return riverdb.CopyJobs(ctx, from, to)
+}
+
+// WithRiver runs River's statements as part of q's transaction, or else in one of their own.
 func (q *Queries) WithRiver(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
 	return q.InTx(ctx, func(tx *Queries) error {
 		return tx.run(ctx, "", nil, func(ctx context.Context, _ []any) error { return fn(ctx, tx.tx.Tx) })
@@ -54,24 +63,26 @@ func (db *DB) RiverJobs(
 	if err != nil {
 		bound = math.MaxInt64
 	}
-	ids, err := list(ctx, &db.Queries, column[int64], `
-		SELECT id FROM river_job WHERE id < $1 AND state IN `+riverStates(state)+`
-		ORDER BY id DESC LIMIT $2`, bound, pageSize+1)
-	if err != nil || len(ids) == 0 {
+	// The two databases store a job's columns differently, so River reads them.
+	reader, err := river.NewClient(riverdb.Driver(db.pool, db.postgres), &river.Config{})
+	if err != nil {
 		return page, err
 	}
-	// The two databases store a job's columns differently, so River reads them.
-	var jobs []*rivertype.JobRow
-	reader := db.riverOn(db.pool).GetExecutor()
-	err = db.run(ctx, "", nil, func(ctx context.Context, _ []any) (err error) {
-		jobs, err = reader.JobGetByIDMany(ctx, &riverdriver.JobGetByIDManyParams{ID: ids})
+	params := river.NewJobListParams().
+		Where(`id < @bound AND state IN `+riverStates(state), river.NamedArgs{"bound": bound}).
+		OrderBy(river.JobListOrderByID, river.SortOrderDesc).
+		First(pageSize + 1)
+	err = db.run(ctx, "", nil, func(ctx context.Context, _ []any) error {
+		found, err := reader.JobList(ctx, params)
+		if err == nil {
+			page = batch(found.Jobs, func(job *rivertype.JobRow) string { return strconv.FormatInt(job.ID, 10) })
+		}
 		return err
 	})
-	slices.SortFunc(jobs, func(a, b *rivertype.JobRow) int { return cmp.Compare(b.ID, a.ID) })
-	return batch(jobs, func(job *rivertype.JobRow) string { return strconv.FormatInt(job.ID, 10) }), err
+	return page, err
 }
 
-// DemoteQueuedJob makes a job give way to those that have not been tried.
+// DemoteQueuedJob lowers a job's priority, so that jobs that have not been tried run first.
 func (q *Queries) DemoteQueuedJob(ctx context.Context, id int64) error {
 	return q.exec(ctx, `UPDATE river_job SET priority = 2 WHERE id = $1`, id)
 }
@@ -79,4 +90,23 @@ func (q *Queries) DemoteQueuedJob(ctx context.Context, id int64) error {
 // MoveQueuedJobs puts all jobs of a kind in a lane.
 func (q *Queries) MoveQueuedJobs(ctx context.Context, kind, lane string) error {
 	return q.exec(ctx, `UPDATE river_job SET queue = $2 WHERE kind = $1 AND queue <> $2`, kind, lane)
+}
+
+// ReleaseQueuedJobs lets a worker fetch the waiting jobs of a lane as soon as they are due.
+// Otherwise they wait for River's scheduler, which runs every five seconds and only in the leading process.
+func (q *Queries) ReleaseQueuedJobs(ctx context.Context, lane string) error {
+	return q.exec(ctx, `
+		UPDATE river_job SET state = 'available' WHERE queue = $1 AND state IN ('scheduled', 'retryable')`, lane)
+}
+
+// FindScheduledRun returns when a schedule is next due.
+func (q *Queries) FindScheduledRun(ctx context.Context, name string) (*time.Time, error) {
+	return find(ctx, q, column[time.Time], `SELECT due_at FROM queue_schedules WHERE name = $1`, name)
+}
+
+// SaveScheduledRun records when a schedule is next due.
+func (q *Queries) SaveScheduledRun(ctx context.Context, name string, due time.Time) error {
+	return q.exec(ctx, `
+		INSERT INTO queue_schedules (name, due_at) VALUES ($1, $2)
+		ON CONFLICT (name) DO UPDATE SET due_at = excluded.due_at`, name, due)
 }

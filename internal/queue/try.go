@@ -34,12 +34,13 @@ func Postpone(wait time.Duration, reason error) error {
 	return failure{fmt.Sprint(reason), river.JobSnooze(max(wait, time.Second))}
 }
 
+func isPostponement(err error) bool { return errors.Is(err, &river.JobSnoozeError{}) }
+
 // try runs a job once, within its time limit, and reports how that went.
 func (q *Queue) try(ctx context.Context, job *rivertype.JobRow) error {
 	log := q.log.With("kind", job.Kind, "job", job.ID, "try", job.Attempt)
 	began := time.Now() // feature:metrics
 	stack, err := q.kinds[job.Kind].runSafely(ctx, job.EncodedArgs)
-	_, postponed := errors.AsType[*river.JobSnoozeError](err)
 	switch {
 	case err == nil:
 		q.Metrics.JobRan(job.Kind, "success", time.Since(began)) // feature:metrics
@@ -48,7 +49,7 @@ func (q *Queue) try(ctx context.Context, job *rivertype.JobRow) error {
 		// River knows by this error that the app is stopping, and does not count the try.
 		log.Warn("a job was interrupted", "error", err)
 		return ctx.Err()
-	case postponed:
+	case isPostponement(err):
 		q.Metrics.JobRan(job.Kind, "postponed", time.Since(began)) // feature:metrics
 		log.Info("a job was postponed", "error", err)
 		if err := q.db.DemoteQueuedJob(ctx, job.ID); err != nil {

@@ -107,9 +107,10 @@ func (w *worker[T]) Timeout(*river.Job[undecoded[T]]) time.Duration {
 }
 
 func (w *worker[T]) NextRetry(job *river.Job[undecoded[T]]) time.Time {
-	// A job that lost its process has waited long enough.
-	if time.Since(*job.AttemptedAt) >= w.Timeout(job) {
-		return time.Now().Add(time.Second)
+	now := w.queue.now()
+	// A job whose process was killed has waited long enough.
+	if now.Sub(*job.AttemptedAt) >= w.Timeout(job) {
+		return now.Add(time.Second)
 	}
-	return time.Now().Add(backoff(job.Attempt))
+	return now.Add(backoff(job.Attempt))
 }

@@ -7,9 +7,9 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// riverJobsAsJSON gives the last id and the rows of the next thousand jobs, in a form from which PostgreSQL makes
+// jobsAsJSON gives the last id and the rows of the next thousand jobs, in a form from which PostgreSQL makes
 // its own types: SQLite's blobs become arrays, its text becomes times, and its integer of states becomes bits.
-const riverJobsAsJSON = `
+const jobsAsJSON = `
 	SELECT COALESCE(MAX(id), 0), json_group_array(json_object(
 		'id', id, 'kind', kind, 'queue', queue, 'state', state, 'priority', priority,
 		'attempt', attempt, 'max_attempts', max_attempts, 'attempted_by', json(attempted_by),
@@ -23,11 +23,11 @@ const riverJobsAsJSON = `
 			(unique_states >> 1 & 1) || (unique_states & 1)))
 	FROM (SELECT * FROM river_job WHERE id > $1 ORDER BY id LIMIT 1000)`
 
-// copyRiverJobs keeps each job's id, and makes new ids start after them.
-func copyRiverJobs(ctx context.Context, from *sql.Tx, to pgx.Tx) error {
+// CopyJobs copies river_job from SQLite to PostgreSQL. It keeps each job's id, and makes new ids start after them.
+func CopyJobs(ctx context.Context, from *sql.Tx, to pgx.Tx) error {
 	for last := int64(0); ; {
 		var jobs string
-		if err := from.QueryRowContext(ctx, riverJobsAsJSON, last).Scan(&last, &jobs); err != nil {
+		if err := from.QueryRowContext(ctx, jobsAsJSON, last).Scan(&last, &jobs); err != nil {
 			return err
 		}
 		if last == 0 {
