@@ -2,6 +2,7 @@ package locales
 
 import (
 	"cmp"
+	"context"
 	"embed"
 	"fmt"
 	"io/fs"
@@ -177,4 +178,35 @@ func (c *Catalogue) findZone(name string) *time.Location {
 		c.zones[name] = zone
 	}
 	return zone
+}
+
+// zoneList has UTC and the names in zone.tab of the time zone database. Go cannot list the zones that it knows.
+//
+//go:embed zones.txt
+var zoneList string
+
+// ZoneNames returns the time zones to choose from. IsZone also knows their older names.
+func ZoneNames() []string { return strings.Fields(zoneList) }
+
+type pickKey struct{}
+
+// WithPick returns a context that carries the language which a signed-out visitor has picked, or "" for none.
+func WithPick(ctx context.Context, tag string) context.Context {
+	return context.WithValue(ctx, pickKey{}, tag)
+}
+
+// ForAsker returns the Locale in which to write to someone who has asked for it, as for a sign-in link. The request
+// supplies what their account does not say, or everything if user is nil. Outside a request, the default does.
+func (c *Catalogue) ForAsker(ctx context.Context, user *models.User) Locale {
+	if user == nil {
+		user = &models.User{}
+	}
+	request := Of(ctx)
+	if request.language == nil {
+		return c.ForUser(user)
+	}
+	// A pick says more than the browser of the last sign-in does.
+	picked, _ := ctx.Value(pickKey{}).(string)
+	tag := c.FirstOffered(user.Language, picked, user.LastLanguage, request.Language())
+	return c.Locale(tag, cmp.Or(user.TimeZone, request.Zone().String()))
 }

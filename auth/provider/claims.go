@@ -2,6 +2,8 @@ package provider
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"encoding/json"
 	"strconv"
 	"strings"
@@ -81,4 +83,31 @@ func (c Claims) time(path string) time.Time { return time.Unix(c.seconds(path), 
 
 func (c Claims) set(name, text string) {
 	c[name], _ = json.Marshal(text) // a string always encodes
+}
+
+// FetchFields reads the endpoint that holds the configured fields. It returns nil if there is none.
+func (p *Provider) FetchFields(ctx context.Context, accessToken string) (Claims, error) {
+	endpoint := cmp.Or(p.kind.fieldsURL, p.Config.FieldsEndpoint)
+	if endpoint == "" {
+		return nil, nil
+	}
+	x, err := p.newExchange(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return x.getClaims(endpoint, accessToken)
+}
+
+// PickFields takes each configured field from the first source that has it.
+func (p *Provider) PickFields(sources ...Claims) Claims {
+	picked := Claims{}
+	for _, name := range p.Config.Fields {
+		for _, source := range sources {
+			if value := source.find(name); value != nil {
+				picked[name] = value
+				break
+			}
+		}
+	}
+	return picked
 }
