@@ -153,7 +153,7 @@ func (t *txn) identityCanEndAccount(
 		return false, nil
 	}
 	madeIt := known.CreatedAt.Equal(other.CreatedAt)
-	vouches := owner != nil && owner.ID == other.ID && a.Profile.Vouched && p.Config.Link != "confirm"
+	vouches := owner != nil && owner.ID == other.ID && provesAddress(p, a.Profile)
 	return madeIt || vouches, nil
 }
 

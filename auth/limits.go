@@ -89,6 +89,15 @@ func (t *txn) limit(ctx context.Context, rates ...rate) error {
 	})
 }
 
+// withinLimit is limit for a mail that is skipped, without an error, once the limit is reached.
+func (t *txn) withinLimit(ctx context.Context, r rate) (bool, error) {
+	err := t.limit(ctx, r)
+	if isTooMany(err) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
 // refund takes back the count of a guess that was right.
 func (t *txn) refund(ctx context.Context, rates ...rate) error {
 	return t.eachRate(rates, func(_ rate, bucket []byte) error { return t.RefundBucket(ctx, bucket) })

@@ -83,20 +83,17 @@ func (s *Service) SignInWithPassword(
 
 // remindIfLeft follows a refused password. The intruder may know that too, so only the mailbox gets the offer.
 func (s *Service) remindIfLeft(ctx context.Context, v Visitor, email string) error {
-	err := s.change(ctx, v, func(t *txn) error {
+	return s.change(ctx, v, func(t *txn) error {
 		change, err := t.FindChangeFrom(ctx, email, t.now)
 		if err != nil || change == nil {
 			return err
 		}
-		if err := t.limit(ctx, mailsTo(LinkUndo, email, "")); err != nil {
+		// Reaching the limit is not an error, or the reply would differ from that for any other address.
+		if allowed, err := t.withinLimit(ctx, mailsTo(LinkUndo, email, "")); !allowed {
 			return err
 		}
 		return t.remindOfUndo(ctx, change)
 	})
-	if isTooMany(err) {
-		return nil // the reply must not differ from that for any other address
-	}
-	return err
 }
 
 // ReauthWithPassword is recent authentication by password.

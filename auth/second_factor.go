@@ -91,11 +91,7 @@ func (s *Service) warnOfGuessing(ctx context.Context, v Visitor, waiting entry) 
 		if err := t.checkRates(ctx, codeGuessesAt(waiting)); !isTooMany(err) {
 			return err
 		}
-		err := t.limit(ctx, warningsTo(waiting.UserID))
-		if isTooMany(err) {
-			return nil // they have been told today
-		}
-		if err != nil {
+		if allowed, err := t.withinLimit(ctx, warningsTo(waiting.UserID)); !allowed {
 			return err
 		}
 		user, err := t.User(ctx, waiting.UserID)

@@ -103,11 +103,7 @@ func (t *txn) announce(ctx context.Context, user *models.User, n securityNotice)
 	// One account must not be able to fill the queue that everyone's links wait in. Past the limit
 	// only the mail is left out, since the change may be the one that shuts an intruder out.
 	if t.v.Session != nil {
-		err := t.limit(ctx, noticesTo(t.v.Session.User.ID))
-		if isTooMany(err) {
-			return nil
-		}
-		if err != nil {
+		if allowed, err := t.withinLimit(ctx, noticesTo(t.v.Session.User.ID)); !allowed {
 			return err
 		}
 	}

@@ -1,14 +1,12 @@
 package provider
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"strconv"
 	"strings"
 	"time"
-	"unicode/utf8"
 )
 
 // Claims is a JSON object from a provider. Its readers forgive sloppy types:
@@ -35,9 +33,6 @@ func (c Claims) text(paths ...string) string {
 		case len(value) == 0:
 		case value[0] == '-' || ('0' <= value[0] && value[0] <= '9'):
 			return string(value)
-		// Most strings need no decoding.
-		case len(value) > 2 && value[0] == '"' && !bytes.ContainsRune(value, '\\') && utf8.Valid(value):
-			return string(value[1 : len(value)-1])
 		case json.Unmarshal(value, &text) == nil && text != "":
 			return text
 		}

@@ -154,7 +154,7 @@ func (p *Provider) scopes() []string {
 		scopes = p.Config.Scopes
 	}
 	if p.kind.openID {
-		return union([]string{"openid"}, union(scopes, p.kind.needs))
+		scopes = union([]string{"openid"}, scopes)
 	}
 	return union(scopes, p.kind.needs)
 }
