@@ -12,7 +12,7 @@ import (
 // Register ties teams to the life of an account.
 func Register(accounts *auth.Service) {
 	s, hooks := Service{accounts.Parts}, &accounts.Hooks
-	if accounts.Config.PersonalTeams {
+	if s.Config.PersonalTeams {
 		hooks.SignedUp = append(hooks.SignedUp, s.createPersonalTeam)
 	}
 	// Without this line, only admins can invite someone who may not sign up otherwise.
@@ -20,7 +20,7 @@ func Register(accounts *auth.Service) {
 	hooks.Deleting = append(hooks.Deleting, s.releaseTeams)
 	hooks.Recovering = append(hooks.Recovering, voidInvitations)
 	hooks.Exporting = append(hooks.Exporting, s.export)
-	hooks.Sweeping = append(hooks.Sweeping, accounts.DB.DeleteExpiredInvitations)
+	hooks.Sweeping = append(hooks.Sweeping, s.DB.DeleteExpiredInvitations)
 }
 
 func (s Service) createPersonalTeam(ctx context.Context, tx *db.Queries, e auth.SignedUp) error {

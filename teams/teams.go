@@ -9,14 +9,14 @@ import (
 	"context"
 	"slices"
 
-	"example.com/foyer/auth"
 	"example.com/foyer/db"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/models"
 )
 
 // Service holds the rules. Every call names the user who acts, and checks their membership first.
 // The calls that change who is in a team belong to Actor.
-type Service struct{ auth.Parts }
+type Service struct{ core.Parts }
 
 // ErrOwnersOnly refuses a plain member what only an owner may do.
 var ErrOwnersOnly = models.Errorf(models.Forbidden, "Only an owner of this team can do that.")
