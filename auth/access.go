@@ -9,21 +9,22 @@ import (
 
 var errLastWayIn = models.Errorf(models.Conflict, "This is your only way to sign in. Add another before you remove it.")
 
-// wayIn is what the rules know of a way to sign in that is no provider. Each adds itself to Service.ways in New.
+// wayIn describes a sign-in method other than a provider, such as the magic link.
+// New adds each of them to Service.ways.
 type wayIn struct {
 	method       string
 	offered      bool
-	isTwoFactors bool // so no second factor is asked after it
+	isTwoFactors bool // it counts as two factors, so no second factor is asked for
 
-	// describe fills in its part of a user's Access, and counts in WaysIn what works.
+	// describe fills in this method's part of a user's Access, and adds to WaysIn if the user can rely on it.
 	describe func(t *txn, ctx context.Context, user *models.User, c *models.Credentials, a *models.Access) error
 
-	opensBy LinkKind // the mailed link that opens an account, if it has one
-	codeFor LinkKind // the mailed link that comes with a code, if it has one
+	opensBy LinkKind // the kind of mailed link that signs in, if the method has one
+	codeFor LinkKind // the kind of mailed link that comes with a code, if the method has one
 	useCode func(*txn, context.Context, link) (Outcome, error)
 }
 
-// findWay returns the first way that matches, or the zero value, which is not offered.
+// findWay returns the first sign-in method that matches, or else the zero value, whose offered is false.
 func (s *Service) findWay(matches func(wayIn) bool) wayIn {
 	if i := slices.IndexFunc(s.ways, matches); i >= 0 {
 		return s.ways[i]
@@ -62,8 +63,8 @@ func (t *txn) access(ctx context.Context, user *models.User) (a models.Access, e
 	return a, t.countRestoredMailbox(ctx, user, &a)
 }
 
-// countRestoredMailbox counts the mailbox while the session that it opened by an undo lasts.
-// The owner may have nothing else left, and must still be able to remove an intruder's way in.
+// countRestoredMailbox counts email as a sign-in method while a session from undoing an address change lasts.
+// The owner may have no other method left, and must still be able to remove one that an intruder added.
 func (t *txn) countRestoredMailbox(ctx context.Context, user *models.User, a *models.Access) error {
 	countedAlready := t.s.Methods.MagicLink && a.UsedMagicLink
 	if countedAlready || !t.s.Methods.MailboxOpens() {
@@ -97,8 +98,9 @@ func (t *txn) connections(ctx context.Context, userID string) ([]models.Connecti
 	return all, err
 }
 
-// afterRemoving follows the removal of any way in. It counts what is left inside the same
-// transaction, so two removals cannot each rely on what the other removes.
+// afterRemoving runs after any sign-in method is removed.
+// It refuses the removal of the last usable one, and ends the other sessions that the method opened.
+// It counts inside the same transaction, so two concurrent removals cannot together leave the account with none.
 func (t *txn) afterRemoving(ctx context.Context, user *models.User, openedBy string, wasUsable bool) error {
 	access, err := t.access(ctx, user)
 	if err != nil {
@@ -110,7 +112,7 @@ func (t *txn) afterRemoving(ctx context.Context, user *models.User, openedBy str
 	if err := t.DeleteSessionsOpenedBy(ctx, user.ID, openedBy, t.v.Session.ID); err != nil {
 		return err
 	}
-	// A sign-in that waits for its second factor may rest on what was just removed.
+	// A sign-in that is waiting for its second factor may have used the method that was just removed.
 	return t.voidTickets(ctx, user.ID)
 }
 

@@ -27,7 +27,7 @@ func (s *Service) SetAvatar(ctx context.Context, v Visitor, upload []byte) error
 		return err
 	}
 	return s.changeAccount(ctx, v, func(t *txn, user *models.User) error {
-		// A new, unguessable URL for each picture lets browsers keep it for good.
+		// Each picture gets a new, unguessable URL, so browsers can cache it forever.
 		id := rand.Text()
 		if err := t.SaveAvatar(ctx, id, user.ID, png); err != nil {
 			return err
@@ -51,7 +51,7 @@ func (s *Service) RemoveAvatar(ctx context.Context, v Visitor) error {
 	})
 }
 
-// DeleteAccount removes the visitor's account and all that hangs on it.
+// DeleteAccount removes the visitor's account and all the data that belongs to it.
 func (s *Service) DeleteAccount(ctx context.Context, v Visitor) error {
 	return s.changeSecurely(ctx, v, func(t *txn, user *models.User) error {
 		if err := runHooks(ctx, t, s.Hooks.Deleting, *user); err != nil {
@@ -69,7 +69,7 @@ func (s *Service) DeleteAccount(ctx context.Context, v Visitor) error {
 		if err := t.DeleteUser(ctx, user.ID); err != nil {
 			return err
 		}
-		// The one record that stays holds nothing but the id.
+		// This audit event outlives the account, so it holds only the id, and no IP address or user agent.
 		t.v = Visitor{}
 		if err := t.audit(ctx, "", models.EventAccountDeleted, user.ID); err != nil || !user.EmailVerified {
 			return err

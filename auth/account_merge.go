@@ -8,13 +8,14 @@ import (
 	"example.com/foyer/models"
 )
 
-// Merging is the event of one account taking in another, which then ends.
+// Merging is the event of merging Other into Survivor, after which Other is deleted.
 type Merging struct {
 	Survivor models.User
 	Other    models.User
 }
 
-// PlanMerge says what merging the account that the visitor has proved into their own would do, or why it cannot be.
+// PlanMerge returns what a merge would move into the visitor's account, or an error that says why it is not possible.
+// The visitor must first have proved that they own the other account.
 func (s *Service) PlanMerge(ctx context.Context, v Visitor) (models.MergePlan, error) {
 	t := s.read(v)
 	plan, err := t.checkMerge(ctx)
@@ -28,7 +29,7 @@ func (s *Service) PlanMerge(ctx context.Context, v Visitor) (models.MergePlan, e
 	return plan, err
 }
 
-// checkMerge returns the plan without its rows.
+// checkMerge checks that the merge is allowed, and returns its plan with Rows left empty.
 func (t *txn) checkMerge(ctx context.Context) (plan models.MergePlan, err error) {
 	proof, err := t.mergeProof(ctx)
 	if err != nil {
@@ -58,7 +59,8 @@ func (t *txn) checkMerge(ctx context.Context) (plan models.MergePlan, err error)
 	return plan, checkConnectionsCanMerge(own, others)
 }
 
-// checkFactorIsCheckable keeps one factor from ending an account that has two, in an app that cannot ask for both.
+// checkFactorIsCheckable refuses if the other account has a second factor that this app can no longer check.
+// One factor alone must not be enough to merge that account away.
 func (t *txn) checkFactorIsCheckable(ctx context.Context, otherID string) error {
 	credentials, err := t.Credentials(ctx, otherID)
 	if err != nil || len(credentials.SealedTOTP) == 0 || t.s.askSecondFactor != nil {
@@ -72,12 +74,12 @@ func (t *txn) checkAccountsCanMerge(ctx context.Context, user, other *models.Use
 	if other.Disabled {
 		return errMergeDisabled
 	}
-	// Notices and recovery need a verified address, and the data that moves must not lose them.
+	// Security notices and recovery need a verified address, so data must not move to an account without one.
 	if other.EmailVerified && !user.EmailVerified && !models.SameEmail(user.Email, other.Email) {
 		return models.Errorf(models.Conflict,
 			"Verify the address of this account first, or sign in to the other and merge from there.")
 	}
-	// The change may be an intruder's, and its undo must find the account as it was.
+	// A recent address change may be an account takeover, and a merge would stop the owner from undoing it.
 	for _, account := range []*models.User{user, other} {
 		changed, err := t.AddressChangedSince(ctx, account.ID, t.now.Add(-undoLifetime))
 		if err != nil {
@@ -111,8 +113,9 @@ func checkConnectionsCanMerge(own, others models.Access) error {
 	return nil
 }
 
-// Merge moves all of the account that the visitor has proved into their own, and deletes it. otherID is the one
-// that the page named. If the second factor moves too, it returns new recovery codes, which are shown once.
+// Merge moves all the data of the other account into the visitor's, and deletes the other account. otherID is the
+// account that the confirmation page showed.
+// If the second factor moves too, Merge returns new recovery codes, which are shown once.
 func (s *Service) Merge(ctx context.Context, v Visitor, otherID string) (recoveryCodes []string, err error) {
 	err = s.changeAccount(ctx, v, func(t *txn, user *models.User) error {
 		plan, err := t.checkMerge(ctx)
@@ -132,7 +135,7 @@ func (s *Service) Merge(ctx context.Context, v Visitor, otherID string) (recover
 				return err
 			}
 		}
-		// These are on hold, and would work again if an admin's account took them over.
+		// Invitations from a former admin are on hold, and would work again if they moved to an admin's account.
 		if !plan.Other.IsAdmin() {
 			if err := t.DeleteSignUpInvitationsFrom(ctx, plan.Other.ID); err != nil {
 				return err
@@ -143,7 +146,7 @@ func (s *Service) Merge(ctx context.Context, v Visitor, otherID string) (recover
 		}
 		return t.afterMerge(ctx, user.ID, plan)
 	})
-	// Some keys are checked only at the commit, which does not say whose they are.
+	// Some foreign keys are checked only at the commit, whose error does not say which row is at fault.
 	if errors.Is(err, models.ErrMissingReference) || errors.Is(err, models.ErrInUse) {
 		const text = "Something in the other account cannot move, so nothing was merged. Please contact us."
 		return nil, models.Errorf(models.Conflict, text).Because(err)
@@ -154,7 +157,7 @@ func (s *Service) Merge(ctx context.Context, v Visitor, otherID string) (recover
 	return recoveryCodes, nil
 }
 
-// afterMerge brings the survivor up to date, and tells both addresses. No limit holds these mails back.
+// afterMerge updates the surviving account, and notifies both addresses. These mails are not rate limited.
 func (t *txn) afterMerge(ctx context.Context, userID string, plan models.MergePlan) error {
 	other := plan.Other
 	user, err := t.User(ctx, userID) // a hook may have changed it
@@ -180,7 +183,7 @@ func (t *txn) afterMerge(ctx context.Context, userID string, plan models.MergePl
 	}
 	// An unverified address may be a stranger's.
 	if other.EmailVerified && !sameAddress {
-		reader := t.s.Locales.ForAsker(ctx, &other) // The visitor has proved that account too.
+		reader := t.s.Locales.ForAsker(ctx, &other) // The visitor owns that account too.
 		notice := t.mergeNotice(reader, user, &other)
 		notice.To = other.Email
 		if err := t.mail(ctx, reader, notice); err != nil {

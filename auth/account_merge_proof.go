@@ -10,12 +10,13 @@ import (
 	"example.com/foyer/models"
 )
 
-// LinkMerge proves the mailbox of the account that a merge would end.
+// LinkMerge is mailed to the account that a merge would delete, to prove that the visitor owns its address.
 const LinkMerge LinkKind = "/settings/merge/confirm"
 
 const pathMerge = "/settings/merge"
 
-// ErrAddressTaken is how UseEmailLink refuses the address of another account. ProveMergeAddress can go on from there.
+// ErrAddressTaken is what UseEmailLink returns for an address that another account has verified.
+// The same link can then be passed to ProveMergeAddress, to offer a merge.
 var ErrAddressTaken = errAddressTaken
 
 var (
@@ -24,21 +25,22 @@ var (
 	errMergeDisabled = models.Errorf(models.Conflict, "The other account is disabled, so it cannot be merged.")
 )
 
-// RegisterMerging has Connect and a change of address offer a merge, where they would refuse.
+// RegisterMerging offers a merge when a user tries to add an identity or an address that another account has.
+// Without it, they are refused.
 func (s *Service) RegisterMerging() {
 	s.Hooks.meetIdentity = offerMergeByIdentity
 	s.Hooks.meetAddress = offerMergeByAddress
 }
 
-// mergeProof says that a session has opened another account too.
+// mergeProof records that the user of a session has proved that they own another account too.
 type mergeProof struct {
 	OtherID   string
-	Mailbox   string // if set, the proof rests on holding this address
+	Mailbox   string // the address, if the proof was a link mailed to it
 	NeedsCode bool
 	ExpiresAt time.Time
 }
 
-// The proof is stored once for each account, so that a change to the credentials of either voids it.
+// mergeProofs returns a ticket for each account, so that a change to the credentials of either cancels the proof.
 func mergeProofs(v Visitor) (forOwn, forOther ticket[mergeProof]) {
 	secret := v.Browser + " " + v.Session.ID
 	return ticket[mergeProof]{"merge into", secret}, ticket[mergeProof]{"merge from", secret}
@@ -53,7 +55,7 @@ func (t *txn) saveMergeProof(ctx context.Context, proof mergeProof) error {
 	return forOther.save(ctx, t, proof.OtherID, lifetime, proof)
 }
 
-// mergeProof returns the visitor's proof, as long as their own account is freshly proved too.
+// mergeProof returns the visitor's proof. Their own session must have recent authentication too.
 func (t *txn) mergeProof(ctx context.Context) (proof mergeProof, err error) {
 	if _, err := t.user(ctx); err != nil {
 		return proof, err
@@ -71,7 +73,7 @@ func (t *txn) mergeProof(ctx context.Context) (proof mergeProof, err error) {
 	return proof, t.s.RequireRecent(t.v.Session)
 }
 
-// beginMerge follows the other account's first factor.
+// beginMerge stores the proof once the visitor has passed the other account's first factor.
 func (t *txn) beginMerge(ctx context.Context, other *models.User, mailbox string, at time.Time) (Outcome, error) {
 	credentials, err := t.Credentials(ctx, other.ID)
 	if err != nil {
@@ -82,7 +84,7 @@ func (t *txn) beginMerge(ctx context.Context, other *models.User, mailbox string
 	})
 }
 
-// offerMergeByIdentity follows a Connect that has met an identity of another account.
+// offerMergeByIdentity runs when a user tries to connect an identity that belongs to another account.
 func offerMergeByIdentity(ctx context.Context, t *txn, known *models.Identity, a arrival) (Outcome, error) {
 	other, err := t.User(ctx, known.UserID)
 	if err != nil {
@@ -117,7 +119,7 @@ func offerMergeByIdentity(ctx context.Context, t *txn, known *models.Identity, a
 	return Outcome{Next: pathCheckEmail, Notice: notice}, t.sendMergeLink(ctx, other)
 }
 
-// sendMergeLink is mailMergeLink within its limits.
+// sendMergeLink checks the rate limits, and then calls mailMergeLink.
 func (t *txn) sendMergeLink(ctx context.Context, other *models.User) error {
 	if err := t.limit(ctx, mailsBy(t.v), mailsTo(LinkMerge, other.Email, t.v.Session.User.ID)); err != nil {
 		return err
@@ -135,8 +137,9 @@ func (s *Service) sendMergeLinkAgain(ctx context.Context, v Visitor, otherID str
 	})
 }
 
-// identityCanEndAccount accepts the identity that made the account, and one that vouches for its address.
-// Any other may have been connected by someone who had the password for a moment, however long ago.
+// identityCanEndAccount reports whether signing in with an identity is enough proof to merge its account away.
+// It must be the identity that created the account, or one that vouches for the account's address.
+// Any other may have been connected by an intruder who once had access, however long ago.
 func (t *txn) identityCanEndAccount(
 	ctx context.Context, other *models.User, known *models.Identity, a arrival,
 ) (bool, error) {
@@ -148,7 +151,7 @@ func (t *txn) identityCanEndAccount(
 	if err != nil {
 		return false, err
 	}
-	// An identity that may not sign in proves nothing here either.
+	// The config blocks this identity from signing in, so it does not count as proof here either.
 	if owner != nil && owner.ID != other.ID && t.s.Config.OnEmailConflict == "block" {
 		return false, nil
 	}
@@ -157,12 +160,12 @@ func (t *txn) identityCanEndAccount(
 	return madeIt || vouches, nil
 }
 
-// mailboxOpens reports whether a mailed link or a reset would get the holder of the user's address in.
+// mailboxOpens reports whether the user can sign in by a mailed link, such as a magic link or a reset link.
 func (s *Service) mailboxOpens(user *models.User) bool {
 	return user.EmailVerified && !user.Disabled && s.Methods.MailboxOpens()
 }
 
-// offerMergeByAddress follows a request for an address that another account has verified.
+// offerMergeByAddress runs when a user asks to change to an address that another account has verified.
 func offerMergeByAddress(ctx context.Context, t *txn, email string) (offered bool, err error) {
 	other, err := t.FindEmailOwner(ctx, email)
 	if err != nil || other == nil || !t.s.mailboxOpens(other) {
@@ -171,7 +174,8 @@ func offerMergeByAddress(ctx context.Context, t *txn, email string) (offered boo
 	return true, t.mailMergeLink(ctx, other)
 }
 
-// mailMergeLink sends a link that works in the visitor's account, until the other's credentials change.
+// mailMergeLink mails the other account a link that works only when signed in to the visitor's account.
+// A change to the other account's credentials cancels it.
 func (t *txn) mailMergeLink(ctx context.Context, other *models.User) error {
 	token := rand.Text()
 	l := link{Email: other.Email, UserID: t.v.Session.User.ID}
@@ -197,7 +201,7 @@ func (s *Service) ProveMergeAddress(ctx context.Context, v Visitor, kind LinkKin
 		if err != nil {
 			return err
 		}
-		// Otherwise the owner's click would help whoever asked.
+		// Otherwise a stranger could ask for the link, and the owner's click would hand them the account.
 		if l.UserID != user.ID {
 			return models.Errorf(models.Forbidden,
 				"This link is for another account. If you asked for it, sign in to that one.")

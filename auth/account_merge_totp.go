@@ -7,7 +7,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// GiveMergeCode takes the other account's second factor. Its guesses count with those of signing in to it.
+// GiveMergeCode checks the other account's second factor. Wrong codes count against that account's sign-in rate limit.
 func (s *Service) GiveMergeCode(ctx context.Context, v Visitor, code string) error {
 	waiting, err := s.read(v).mergeProof(ctx)
 	if err != nil || !waiting.NeedsCode {
@@ -15,7 +15,7 @@ func (s *Service) GiveMergeCode(ctx context.Context, v Visitor, code string) err
 	}
 	claim := entry{UserID: waiting.OtherID, Mailbox: waiting.Mailbox}
 	rates, recovery := ratesForCode(v, claim, code)
-	// The limit on the visitor's own notices must not silence those to the other account.
+	// Without the session, the rate limit on the visitor's notices cannot suppress those to the other account.
 	stranger := v
 	stranger.Session = nil
 	if err := s.limit(ctx, rates...); err != nil {
@@ -26,7 +26,7 @@ func (s *Service) GiveMergeCode(ctx context.Context, v Visitor, code string) err
 		if err != nil {
 			return err
 		}
-		// The guess was counted against the account that waited a moment ago.
+		// The guess was counted against the proof that was read before this transaction, so it must be the same one.
 		if proof.OtherID != waiting.OtherID || proof.Mailbox != waiting.Mailbox {
 			return errMergeExpired
 		}
@@ -43,8 +43,8 @@ func (s *Service) GiveMergeCode(ctx context.Context, v Visitor, code string) err
 	return s.refused(ctx, v, models.MethodMerge, err)
 }
 
-// takeOverTOTP is like turning TOTP on. The secret and the recovery codes are bound to their user,
-// so the first is sealed again and the others are made anew.
+// takeOverTOTP moves the other account's second factor to the user. The secret and the recovery codes are tied to a
+// user id, so the secret is encrypted again, and new recovery codes are made.
 func (t *txn) takeOverTOTP(ctx context.Context, userID, otherID string) (recoveryCodes []string, err error) {
 	others, err := t.Credentials(ctx, otherID)
 	if err != nil {
@@ -66,7 +66,7 @@ func (t *txn) takeOverTOTP(ctx context.Context, userID, otherID string) (recover
 	if err := t.RecordExposure(ctx, userID, models.SecretTOTP, t.now); err != nil {
 		return nil, err
 	}
-	// The other sessions came in with one factor.
+	// The user's other sessions were opened without this second factor.
 	if err := t.shutOut(ctx, userID, t.v.Session.ID); err != nil {
 		return nil, err
 	}

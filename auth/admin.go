@@ -8,7 +8,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// Operator stands for whoever runs the command line. No request can be it.
+// Operator returns the Visitor for commands that are run from the command line. An HTTP request never acts as it.
 func Operator() Visitor { return Visitor{operator: true} }
 
 // SetDisabled locks a user out at once, or lets them in again.
@@ -38,7 +38,7 @@ func (s *Service) SetDisabled(ctx context.Context, admin Visitor, userID string,
 	})
 }
 
-// SetRole changes a user's role. It holds from their next request.
+// SetRole changes a user's role. It applies from their next request.
 func (s *Service) SetRole(ctx context.Context, admin Visitor, userID, role string) error {
 	return s.administer(ctx, admin, userID, func(t *txn, user *models.User, _ models.Phrase) error {
 		role := models.CleanLine(role, 50)
@@ -46,7 +46,7 @@ func (s *Service) SetRole(ctx context.Context, admin Visitor, userID, role strin
 			return models.FieldError("role", "Name a role.")
 		}
 		if role != models.RoleAdmin {
-			// A phone begins each field with a capital, and such a role would only look like the real one.
+			// Phone keyboards capitalise the first letter, and "Admin" would look like the admin role without being it.
 			if !admin.operator && strings.EqualFold(role, models.RoleAdmin) {
 				return models.FieldError("role", "Write admin in lower case.")
 			}
@@ -72,7 +72,8 @@ func (s *Service) KeepAnAdmin(ctx context.Context, tx *db.Queries, user models.U
 	return t.keepAnAdmin(ctx, Visitor{}, &user)
 }
 
-// keepAnAdmin refuses to remove an admin unless another can sign in. The command line may, since it can make one.
+// keepAnAdmin refuses to remove an admin unless another admin can sign in.
+// The command line is exempt, since it can always promote someone.
 func (t *txn) keepAnAdmin(ctx context.Context, remover Visitor, leaving *models.User) error {
 	if remover.operator || !leaving.IsAdmin() {
 		return nil
@@ -104,7 +105,7 @@ func (s *Service) Administer(ctx context.Context, admin Visitor, userID string, 
 	})
 }
 
-// adminChange is what an admin does to a user. The text in by tells the user's activity page who did it.
+// adminChange is what an admin does to a user. The phrase by says who did it, for the user's activity page.
 type adminChange func(t *txn, user *models.User, by models.Phrase) error
 
 // administer checks the role inside the transaction, so two admins cannot disable each other.
@@ -122,11 +123,11 @@ func (s *Service) administer(ctx context.Context, admin Visitor, userID string, 
 			if err := s.RequireRecent(t.v.Session); err != nil {
 				return err
 			}
-			// The user's own record of it goes when they delete their account. This one stays.
+			// The event in the user's activity is deleted with their account, so the admin's gets one too.
 			if err := t.audit(ctx, self.ID, models.EventManagedAUser, userID); err != nil {
 				return err
 			}
-			// The user reads their event too, and has no business with where the admin sits.
+			// The user can read their own event, so it must not show the admin's IP address or user agent.
 			t.v = Visitor{}
 			by = models.Say("By %s", self.Email)
 		}

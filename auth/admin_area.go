@@ -16,7 +16,7 @@ func (s *Service) SignOutEverywhere(ctx context.Context, admin Visitor, userID s
 	})
 }
 
-// WithdrawSignUpInvitation voids an invitation.
+// WithdrawSignUpInvitation cancels an invitation.
 func (s *Service) WithdrawSignUpInvitation(ctx context.Context, admin Visitor, id string) error {
 	return s.changeInvitations(ctx, admin, func(t *txn, adminID string) error {
 		invitation, err := t.SignUpInvitation(ctx, id, t.now)

@@ -22,7 +22,7 @@ func callsWith(token *models.APIToken) rate {
 	return rate{name: "api calls", uses: 300, window: time.Minute, key: token.ID}
 }
 
-// RegisterAPITokens ties API tokens to the life of an account.
+// RegisterAPITokens adds the hooks that revoke, clean up and export API tokens.
 func (s *Service) RegisterAPITokens() {
 	revokeAll := func(ctx context.Context, tx *db.Queries, user models.User) error {
 		return tx.DeleteAPITokens(ctx, user.ID)
@@ -63,7 +63,8 @@ func (s *Service) CreateAPIToken(ctx context.Context, v Visitor, wanted models.A
 	return secret, nil
 }
 
-// RevokeAPIToken ends one of the visitor's tokens. It needs no recent authentication, so that a leak is soon stopped.
+// RevokeAPIToken deletes one of the visitor's tokens.
+// It needs no recent authentication, so that a leaked token can be revoked at once.
 func (s *Service) RevokeAPIToken(ctx context.Context, v Visitor, id string) error {
 	return s.changeAccount(ctx, v, func(t *txn, user *models.User) error {
 		token, err := t.DeleteAPIToken(ctx, user.ID, id)
@@ -74,8 +75,9 @@ func (s *Service) RevokeAPIToken(ctx context.Context, v Visitor, id string) erro
 	})
 }
 
-// AuthenticateAPIToken counts a call with a token, and returns a session for that one call.
-// The session is in no table. Every change to an account looks its session up again, so this one can make none.
+// AuthenticateAPIToken checks a token and its rate limit, and returns a session for that one request.
+// The session is not stored.
+// Every change to an account looks its session up in the database, so an API token cannot make such changes.
 func (s *Service) AuthenticateAPIToken(ctx context.Context, secret string, writes bool) (*models.Session, error) {
 	now := s.Now()
 	token, err := s.DB.FindAPIToken(ctx, hash(secret), now)

@@ -15,7 +15,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// intent is why someone goes to a provider. It is fixed at the start, so a sign-in never turns into a connect.
+// intent is why someone is sent to a provider. It is fixed at the start, so a sign-in never turns into a connect.
 type intent string
 
 const (
@@ -25,10 +25,11 @@ const (
 	toReauth  intent = "reauth"
 )
 
-// attemptKeptFor is longer than an attempt is valid, so that someone who comes back late can go on to the same page.
+// attemptKeptFor is longer than an attempt is valid, so that someone who returns too late can still be sent back to the
+// page where they started.
 const attemptKeptFor = 24 * time.Hour
 
-// attempt is one trip to a provider.
+// attempt is the state of one OAuth flow, from the redirect to the provider until the callback.
 type attempt struct {
 	provider.Attempt
 	Intent   intent
@@ -56,14 +57,14 @@ func (s *Service) BeginSignIn(ctx context.Context, v Visitor, name, next string)
 	return s.begin(ctx, v, attempt{Intent: toSignIn, Provider: name, Next: next})
 }
 
-// BeginSwitch is BeginSignIn for someone who wants another account than the one that the provider has signed in.
+// BeginSwitch is like BeginSignIn, but asks the provider to let the person choose an account.
 func (s *Service) BeginSwitch(ctx context.Context, v Visitor, name, next string) (string, error) {
 	a := attempt{Intent: toSignIn, Provider: name, Next: next}
 	a.Choose = true
 	return s.begin(ctx, v, a)
 }
 
-// BeginReauth is BeginSignIn for someone who is to prove again who they are.
+// BeginReauth is like BeginSignIn, for a signed-in user who needs recent authentication.
 func (s *Service) BeginReauth(ctx context.Context, v Visitor, name, next string) (string, error) {
 	return s.begin(ctx, v, attempt{Intent: toReauth, Provider: name, Next: next})
 }
@@ -129,8 +130,8 @@ func (s *Service) begin(ctx context.Context, v Visitor, a attempt, scopes ...str
 }
 
 // Relay reads a callback that came by POST, and returns the query of a GET to redirect to.
-// A post from another site carries no Lax cookie; that GET does. Only the browser that posted
-// learns the query, and it still has to show the cookie of the attempt.
+// Browsers leave SameSite=Lax cookies out of a cross-site POST, but send them with that GET.
+// Only the browser that posted learns the query, and it must still present the cookie of the attempt.
 func (s *Service) Relay(ctx context.Context, name string, query, body url.Values) (url.Values, error) {
 	p, err := s.provider(name)
 	if err != nil {
@@ -145,7 +146,7 @@ func (s *Service) Relay(ctx context.Context, name string, query, body url.Values
 	return url.Values{"posted": {base64.RawURLEncoding.EncodeToString(sealed)}}, err
 }
 
-// readResponse reads the provider's answer from a callback's query, or from what Relay sealed into it.
+// readResponse reads the provider's response from a callback's query, or from the encrypted copy that Relay put there.
 func (s *Service) readResponse(ctx context.Context, p *provider.Provider, query url.Values) (provider.Response, error) {
 	var r provider.Response
 	if len(query) != 1 || len(query["posted"]) != 1 {
@@ -163,7 +164,7 @@ func (s *Service) readResponse(ctx context.Context, p *provider.Provider, query 
 	return r, err
 }
 
-// Callback ends a trip to a provider. With an error, the outcome's Next, if set, is where to try again.
+// Callback handles the return from a provider. After an error, the outcome's Next, if set, is where to try again.
 func (s *Service) Callback(ctx context.Context, v Visitor, name string, query url.Values) (Outcome, error) {
 	p, err := s.provider(name)
 	if err != nil {
@@ -187,7 +188,8 @@ func (s *Service) Callback(ctx context.Context, v Visitor, name string, query ur
 	return out, nil
 }
 
-// takeAttempt checks state, browser and provider, before the code is spent or an error is shown.
+// takeAttempt checks the state, the browser and the provider, and deletes the attempt so that it works once.
+// It runs before the authorization code is exchanged or the provider's error is shown.
 func (s *Service) takeAttempt(ctx context.Context, v Visitor, p *provider.Provider, state string) (attempt, error) {
 	var a attempt
 	id, ok := s.Keys.Verify("state", state)
@@ -204,7 +206,7 @@ func (s *Service) takeAttempt(ctx context.Context, v Visitor, p *provider.Provid
 	return a, err
 }
 
-// finish spends the code, and then does what the attempt was begun for.
+// finish exchanges the authorization code, and then carries out the attempt's intent.
 func (s *Service) finish(
 	ctx context.Context, v Visitor, p *provider.Provider, a attempt, r provider.Response,
 ) (Outcome, error) {
@@ -260,7 +262,8 @@ func (a attempt) origin() string {
 	return page.String()
 }
 
-// explain gives a provider's failure our own words. Its words go to the log, since anyone can put them in a URL.
+// explain turns a provider's failure into a message of ours.
+// The provider's own text goes only to the log, since anyone can forge it in a callback URL.
 func explain(p *provider.Provider, err error) error {
 	if refusal, ok := errors.AsType[*models.Error](err); ok {
 		return refusal

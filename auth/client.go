@@ -13,8 +13,8 @@ import (
 	"example.com/foyer/models"
 )
 
-// Client returns an HTTP client that calls a provider's API as the user. Give it that API's URLs alone.
-// After a 401, the next call refreshes the token, or fails with ErrReconnect.
+// Client returns an HTTP client that calls a provider's API as the user. It sends their token to any https URL that it
+// is given, so use it for that API only. After a 401, the next call refreshes the token, or fails with ErrReconnect.
 func (s *Service) Client(ctx context.Context, userID, name string) (*http.Client, error) {
 	p, err := s.provider(name)
 	if err != nil {
@@ -36,7 +36,7 @@ func (s *Service) Client(ctx context.Context, userID, name string) (*http.Client
 	}), nil
 }
 
-// expire marks an access token that the provider refused, so that the next call refreshes it.
+// expire marks an access token as expired after the provider refused it, so that the next call refreshes it.
 func (s *Service) expire(ctx context.Context, userID, name, accessToken string) {
 	err := s.changeIdentity(ctx, userID, name, func(t *txn, identity *models.Identity) error {
 		if s.tokensOf(identity).Access != accessToken {
@@ -54,7 +54,7 @@ type roundTripper func(*http.Request) (*http.Response, error)
 
 func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
 
-// bearerClient passes to authorized the requests that may carry a token.
+// bearerClient returns a client that sends a request through authorized only if it is safe to attach a token to it.
 func (s *Service) bearerClient(p *provider.Provider, authorized roundTripper) *http.Client {
 	guarded := func(r *http.Request) (*http.Response, error) {
 		// Anyone on the way could read a token that is sent in the clear.
@@ -87,8 +87,8 @@ func (s *Service) Fields(ctx context.Context, userID, name string) (models.Field
 	return identity.Fields, nil
 }
 
-// fetchFields reads the configured fields. A failure never stops a sign-in: it then returns
-// those fields that came with the profile.
+// fetchFields reads the configured profile fields.
+// A failure never stops a sign-in: the result then has only the fields that came with the profile.
 func (s *Service) fetchFields(
 	ctx context.Context, p *provider.Provider, result *provider.Result,
 ) (fields models.Fields, failed bool) {

@@ -11,7 +11,7 @@ import (
 // ErrNotConnected means that a user has no identity at a provider.
 var ErrNotConnected = models.Errorf(models.Conflict, "That provider is not connected to your account.")
 
-// identityAt returns a user's identity at a provider, if today's config can use it.
+// identityAt returns a user's identity at a provider, if it is usable with the current config.
 func (s *Service) identityAt(ctx context.Context, userID, name string) (*models.Identity, error) {
 	identity, err := s.DB.FindUserIdentity(ctx, userID, name)
 	if err != nil {
@@ -29,7 +29,7 @@ func (s *Service) usable(identity *models.Identity) bool {
 	return err == nil && p.Realm == identity.Issuer
 }
 
-// returnFrom ends a trip that a signed-in visitor began. Emails play no part in it.
+// returnFrom handles the callback of a connect, a grant of scopes or a reauthentication. It ignores email addresses.
 func (t *txn) returnFrom(ctx context.Context, why intent, a arrival) (Outcome, error) {
 	user, err := t.user(ctx)
 	if err != nil {

@@ -6,7 +6,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// PendingLink returns the identity that this browser holds.
+// PendingLink returns the identity that is waiting to be connected in this browser.
 //
 // Deprecated: Use [Service.PendingConnection].
 func (s *Service) PendingLink(ctx context.Context, v Visitor) (models.PendingConnection, error) {

@@ -23,7 +23,7 @@ func (s *Service) RequestEmail(ctx context.Context, v Visitor, typed string) err
 		if err != nil {
 			return err
 		}
-		// A new address opens the account, so a stolen cookie must not be enough to set one.
+		// Whoever controls the new address can sign in, so a stolen cookie must not be enough to set one.
 		if !models.SameEmail(email, user.Email) {
 			err = s.RequireRecent(t.v.Session)
 		} else if user.EmailVerified {
@@ -36,7 +36,7 @@ func (s *Service) RequestEmail(ctx context.Context, v Visitor, typed string) err
 		if err := t.keepMailRequest(ctx, LinkEmail, l); err != nil {
 			return err
 		}
-		// Only the mailbox learns whether the address has an account.
+		// The reply is the same if another account has the address. Only the mail to that address says so.
 		err = t.checkAddressIsFree(ctx, user, email)
 		if errors.Is(err, errAddressTaken) && s.Hooks.meetAddress != nil { // feature:merge
 			if answered, err := s.Hooks.meetAddress(ctx, t, email); answered || err != nil {
@@ -58,7 +58,8 @@ func (s *Service) RequestEmail(ctx context.Context, v Visitor, typed string) err
 	})
 }
 
-// mailAddressInUse writes to the account that has a claim to the address, and not to the one that asked for it.
+// mailAddressInUse tells an address that it is in use.
+// The mail is in the language of the account that has the address, and not of the one that asked for it.
 func (t *txn) mailAddressInUse(ctx context.Context, email string, claim error) error {
 	reader, err := t.s.Mail.Reader(ctx, t.Queries, email)
 	if err != nil {
@@ -73,7 +74,8 @@ func (t *txn) mailAddressInUse(ctx context.Context, email string, claim error) e
 	return t.mail(ctx, reader, models.Mail{To: email, Subject: reader.T("This address is in use already"), Text: text})
 }
 
-// UseEmailLink works only in the account that asked, so that a stranger's click verifies nothing.
+// UseEmailLink verifies the visitor's address, or changes it to a new one.
+// The link works only when signed in to the account that asked for it, so that a stranger's click verifies nothing.
 func (s *Service) UseEmailLink(ctx context.Context, v Visitor, token string) (out Outcome, err error) {
 	err = s.changeAccount(ctx, v, func(t *txn, user *models.User) error {
 		l, err := t.takeLink(ctx, LinkEmail, token)
@@ -99,7 +101,7 @@ func (s *Service) UseEmailLink(ctx context.Context, v Visitor, token string) (ou
 		if err := t.UpdateUser(ctx, user); err != nil {
 			return err
 		}
-		// Links in the old mailbox must no longer open the account.
+		// Links that were mailed to the old address must stop working.
 		if err := t.voidTickets(ctx, user.ID); err != nil {
 			return err
 		}
@@ -110,7 +112,8 @@ func (s *Service) UseEmailLink(ctx context.Context, v Visitor, token string) (ou
 	return out, err
 }
 
-// pageAfterConfirming offers the undo to someone who has changed their address back, as an intruder may still be in.
+// pageAfterConfirming chooses the next page.
+// Someone who has changed back to an earlier address is offered the undo, since an intruder may still have access.
 func (t *txn) pageAfterConfirming(ctx context.Context, email string) (Outcome, error) {
 	change, err := t.FindChangeFrom(ctx, email, t.now)
 	if err != nil || change == nil {
@@ -119,7 +122,7 @@ func (t *txn) pageAfterConfirming(ctx context.Context, email string) (Outcome, e
 	return t.showUndo(ctx, change)
 }
 
-// leaveAddress ends the other sessions that the user's present mailbox opened, and tells it of the move.
+// leaveAddress ends the other sessions that were opened by links to the old address, and notifies that address.
 func (t *txn) leaveAddress(ctx context.Context, user *models.User, newEmail string) error {
 	for _, openedBy := range []string{models.MethodMagicLink, models.MethodRecovery, openedByUndo, openedByReset} {
 		if err := t.DeleteSessionsOpenedBy(ctx, user.ID, openedBy, t.v.Session.ID); err != nil {
@@ -133,7 +136,7 @@ func (t *txn) leaveAddress(ctx context.Context, user *models.User, newEmail stri
 	return t.offerUndo(ctx, user, newEmail)
 }
 
-// checkAddressIsFree refuses an address that another account has verified, or can still return to.
+// checkAddressIsFree refuses an address that another account has verified, or that is reserved for an undo.
 func (t *txn) checkAddressIsFree(ctx context.Context, user *models.User, email string) error {
 	owner, err := t.FindEmailOwner(ctx, email)
 	if err != nil {
@@ -149,7 +152,8 @@ func (t *txn) checkAddressIsFree(ctx context.Context, user *models.User, email s
 	return err
 }
 
-// verifyIfFree follows the word of one of the account's own identities. The caller stores the user.
+// verifyIfFree marks the user's address as verified, unless it is taken or reserved.
+// It is called when one of the account's own identities vouches for the address. The caller saves the user.
 func (t *txn) verifyIfFree(ctx context.Context, user *models.User) error {
 	err := t.checkAddressIsFree(ctx, user, user.Email)
 	if isClaimed(err) {
@@ -166,7 +170,7 @@ func isClaimed(err error) bool {
 	return errors.Is(err, errAddressTaken) || errors.Is(err, errAddressReserved)
 }
 
-// spellingFor leaves an address that the user has already as it is spelled.
+// spellingFor returns email, but keeps the stored spelling if it is the user's current address.
 func spellingFor(user *models.User, email string) string {
 	if models.SameEmail(user.Email, email) {
 		return user.Email

@@ -9,7 +9,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// export names each field that leaves, so that a secret added to a model later stays behind.
+// export names each exported field, so that a secret added to a model later is not exported by accident.
 type export struct {
 	ID            string                     `json:"id"`
 	Email         string                     `json:"email"`
@@ -53,7 +53,7 @@ type exportedRecord struct {
 	CreatedAt time.Time `json:"created_at"`
 }
 
-// exportedFile leaves the bytes to its URL, since they may be gigabytes.
+// exportedFile has a file's URL in place of its content, which may be gigabytes.
 type exportedFile struct {
 	ID   string `json:"id"`
 	Name string `json:"name"`

@@ -15,22 +15,22 @@ import (
 
 // Hooks are where an app adds its own code. Append to them in internal/app/hooks.go.
 type Hooks struct {
-	// These run inside the transaction, perhaps twice, and must write through the Queries that they are given.
-	// An error undoes the change, and the person sees its message if it is a *models.Error.
+	// These run inside the transaction, which may be retried, and must write through the Queries that they are given.
+	// An error rolls the change back, and the person sees its message if it is a *models.Error.
 	SignedUp []func(context.Context, *db.Queries, SignedUp) error
 	Deleting []func(context.Context, *db.Queries, models.User) error
-	// Recovering runs at a reset or a recovery, to void what an intruder may have left behind.
+	// Recovering runs at a reset or a recovery, to revoke any access that an intruder may have set up.
 	Recovering []func(context.Context, *db.Queries, models.User) error
-	// Disabling runs when an admin disables an account, to end what must not come back with it.
+	// Disabling runs when an admin disables an account, to revoke what must not work again if it is enabled.
 	Disabling []func(context.Context, *db.Queries, models.User) error
 	// feature:merge
 	// Merging runs before anything moves from one account to another.
 	Merging []func(context.Context, *db.Queries, Merging) error
 	// feature:merge
-	// PlanningMerge only reads, before any transaction. It may reword what the page lists as moving.
+	// PlanningMerge runs outside a transaction, and must only read. It may reword the page's list of what will move.
 	PlanningMerge []func(context.Context, *db.Queries, *models.MergePlan) error
 
-	// These run after the commit, before the reply. An error or a panic is logged, and no more.
+	// These run after the commit, before the reply. An error or a panic is only logged.
 	SignedIn       []func(context.Context, SignedIn) error
 	SignInRefused  []func(context.Context, SignInRefused) error
 	Linked         []func(context.Context, models.Identity) error // an identity was connected to an account
@@ -46,7 +46,7 @@ type Hooks struct {
 	FieldResolvers map[string]FieldResolver
 
 	// feature:merge
-	// If set, meetIdentity takes over where Connect meets another account, and would refuse.
+	// meetIdentity, if set, replaces the refusal to connect an identity that belongs to another account.
 	meetIdentity func(context.Context, *txn, *models.Identity, arrival) (Outcome, error)
 	// feature:merge
 	// meetAddress does the same for a change of address.

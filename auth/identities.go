@@ -26,7 +26,7 @@ func (t *txn) connect(ctx context.Context, user *models.User, a arrival) (string
 	switch {
 	case err != nil:
 		return "", err
-	// An identity is never taken from its account, whose only way in it may be.
+	// An identity is never moved from another account, since it may be that account's only sign-in method.
 	case known != nil && known.UserID != user.ID:
 		return "", models.Errorf(models.Conflict,
 			"That %s account is connected to a different %s account.", label, t.s.Config.Name)
@@ -54,8 +54,8 @@ func describe(label string, identity *models.Identity) string {
 	return label + " (" + identity.Handle() + ")"
 }
 
-// updateIdentity saves the identity, and then the picture and verified address that follow from it for the account.
-// The account's own address stays.
+// updateIdentity saves the identity. It also updates the account's picture, and verifies the account's address if the
+// provider vouches for it. It never changes that address.
 func (t *txn) updateIdentity(ctx context.Context, user *models.User, identity *models.Identity, a arrival) error {
 	// Two providers may share an issuer. The identity stays with the first, unless that was renamed or removed.
 	if identity.Provider != a.Provider.Name {
@@ -88,7 +88,8 @@ func (t *txn) updateIdentity(ctx context.Context, user *models.User, identity *m
 	return t.UpdateUser(ctx, user)
 }
 
-// saveIdentity stores the profile and tokens from the provider. What it sends only once, or failed to send, is kept.
+// saveIdentity stores the profile and tokens from the provider.
+// It keeps the stored values that the provider sends only once, or failed to send this time.
 func (t *txn) saveIdentity(ctx context.Context, identity *models.Identity, a arrival) error {
 	old := identity.Profile
 	identity.Profile = a.Profile
@@ -108,8 +109,8 @@ func (t *txn) saveIdentity(ctx context.Context, identity *models.Identity, a arr
 	if identity.NeedsReconnect {
 		stored = provider.Tokens{}
 	}
-	// A plain sign-in asks for the usual scopes alone. It must not displace a live grant of more.
-	// What an earlier config asked of everyone does not count as more, or a new config would never apply.
+	// A plain sign-in asks only for the default scopes, so its tokens must not replace working ones with more scopes.
+	// Scopes that an earlier config asked of everyone do not count as more, or a new config would never apply.
 	covered := slices.Concat(a.Asked, a.Tokens.Scopes, stored.Usual)
 	wider := slices.ContainsFunc(stored.Scopes, func(scope string) bool { return !slices.Contains(covered, scope) })
 	live := stored.Refresh != "" || stored.Access != "" && !stored.Stale(t.now)

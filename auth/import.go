@@ -21,13 +21,13 @@ const MethodImport = "import"
 
 // importedAccount is a row of a file, as it is to be stored.
 type importedAccount struct {
-	row          userfile.Row // its Fault has all that was found so far
+	row          userfile.Row // its Fault collects every problem found so far
 	user         models.User
 	passwordHash string
 	identities   []models.Identity
 }
 
-// prepareImport judges a row by the config.
+// prepareImport turns a row into an account, and checks it against the config.
 func (s *Service) prepareImport(row userfile.Row) importedAccount {
 	account := importedAccount{row: row, user: row.User}
 	account.user.Role = cmp.Or(row.User.Role, s.Config.DefaultRole)
@@ -84,14 +84,15 @@ func (a importedAccount) emailHash() []byte {
 
 var errImportedIdentityTaken = errors.New("the identity belongs to an account with another address")
 
-// areAllNew spares asking isHereAlready of each account, which would take a third of an import's time.
+// areAllNew looks up a whole batch at once.
+// Calling isHereAlready for each account would take a third of the time of an import.
 func (t *txn) areAllNew(ctx context.Context, accounts []importedAccount) (bool, error) {
 	var emails []string
 	var hashes [][]byte
 	var identities []models.Identity
 	for _, account := range accounts {
 		email := account.user.Email
-		// Such a domain has too many spellings to look up in one go.
+		// An internationalised domain has too many spellings to look up in one query.
 		if models.ASCIIEmail(email) != models.UnicodeEmail(email) {
 			return false, nil
 		}
@@ -102,8 +103,8 @@ func (t *txn) areAllNew(ctx context.Context, accounts []importedAccount) (bool, 
 	return !known, err
 }
 
-// isHereAlready reports whether the person has an account, or had one from an earlier import.
-// An account that merely names the address may be a stranger's, so it counts only if it has their identity.
+// isHereAlready reports whether the person has an account, or had one from an earlier import. An account that has the
+// address unverified may be a stranger's, so it counts only if it has the person's identity too.
 func (t *txn) isHereAlready(ctx context.Context, account importedAccount) (bool, error) {
 	if imported, err := t.AddressWasImported(ctx, account.emailHash()); err != nil || imported {
 		return imported, err
@@ -132,7 +133,7 @@ func (t *txn) isHereAlready(ctx context.Context, account importedAccount) (bool,
 	return false, nil
 }
 
-// importAccount is signUp for someone whom the operator brings, so the rules on who may join do not apply.
+// importAccount creates an imported account. Unlike signUp, it skips the rules on who may join.
 func (t *txn) importAccount(ctx context.Context, account importedAccount) error {
 	user := account.user
 	user.ID = db.NewID()

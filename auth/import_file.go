@@ -11,8 +11,9 @@ import (
 	"example.com/foyer/internal/userfile"
 )
 
-// An import takes turns with the app. SQLite keeps no queue of writers: one that waits tries again
-// at growing intervals, so the pause must be long enough for it to find the database free.
+// An import writes in short transactions, called turns, and pauses between them so that the app can write too.
+// SQLite does not queue writers: one that is blocked retries at growing intervals, so the pause must be long enough for
+// it to find the database free.
 const (
 	importTurnTime = 200 * time.Millisecond
 	importPause    = 30 * time.Millisecond
@@ -85,16 +86,16 @@ func (s *Service) CheckImport(ctx context.Context, file *userfile.File, seen fun
 	return count, nil
 }
 
-// firstLines has the first two lines on which each address and identity stands. Short hashes keep it small.
+// firstLines has the first two line numbers of each address and identity. Its keys are short hashes, to save memory.
 type firstLines map[[12]byte][2]int32
 
-// findFirstLines reads the file once more, since the first row of a duplicate is as doubtful as the next:
-// it may be a stranger's, or lack the other's ban.
+// findFirstLines reads the file in an extra pass, so that the first row of a duplicate is reported too.
+// It is as suspect as the second: it may be a stranger's, or lack the other row's ban.
 func (s *Service) findFirstLines(file *userfile.File) firstLines {
 	lines := firstLines{}
 	for batch, err := range s.importBatches(file) {
 		if err != nil {
-			break // The check comes upon the same error, after the faults of the rows before it.
+			break // CheckImport meets the same error, and reports it after the faults of earlier rows.
 		}
 		for _, account := range batch {
 			for _, key := range account.uniqueKeys() {
@@ -171,9 +172,9 @@ func (s *Service) Import(ctx context.Context, file *userfile.File, progress func
 	return count, nil
 }
 
-// importTurn stores the first few batches in one transaction, and says how many they were.
+// importTurn stores as many batches as it can in one short transaction, and returns their number.
 func (s *Service) importTurn(ctx context.Context, all [][]importedAccount) (done ImportCount, batches int, err error) {
-	// A turn is short, and SQLite's driver spends a goroutine on each statement that could be cancelled.
+	// A turn is too short to be worth cancelling, and SQLite's driver starts a goroutine per cancellable statement.
 	ctx = context.WithoutCancel(ctx)
 	err = s.change(ctx, Operator(), func(t *txn) error {
 		done, batches = ImportCount{}, 0

@@ -12,7 +12,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// ErrCannotJoin refuses a new account. It is the same for every reason.
+// ErrCannotJoin refuses a new account. Its message does not reveal the reason.
 var ErrCannotJoin = models.Errorf(models.Forbidden, "An account cannot be made for this address.")
 
 // InvitationCheck reports whether a feature has an open invitation for an address.
@@ -31,13 +31,14 @@ func signUpRuleOf(cfg *config.Config) models.SignUpRule {
 	return models.SignUpOpen
 }
 
-// admit is the one check of who may join. It uses up the user's invitation, and returns the role that they get.
+// admit checks that the user may sign up, whichever method they use.
+// It uses up their invitation, and returns the role that they get.
 func (t *txn) admit(ctx context.Context, user *models.User) (role string, err error) {
 	role = t.s.Config.DefaultRole
 	switch {
 	case t.v.operator:
 		return role, nil
-	// Anyone can name any address, so one that is not proved is neither invited nor at a domain.
+	// Anyone can type any address, so an unverified one matches neither an invitation nor an allowed domain.
 	case !user.EmailVerified && t.s.Methods.SignUp == models.SignUpOpen:
 		return role, nil
 	case !user.EmailVerified:
@@ -53,7 +54,7 @@ func (t *txn) admit(ctx context.Context, user *models.User) (role string, err er
 	return t.takeInvitation(ctx, user.Email, role)
 }
 
-// takeInvitation uses up any invitation to a proved address. It returns the role that this gives, or else role.
+// takeInvitation uses up any invitation to a verified address. It returns the invitation's role, or else role.
 func (t *txn) takeInvitation(ctx context.Context, email, role string) (string, error) {
 	invitation, err := t.FindSignUpInvitationTo(ctx, email, t.now)
 	if err != nil || invitation == nil {
@@ -65,7 +66,7 @@ func (t *txn) takeInvitation(ctx context.Context, email, role string) (string, e
 	return role, t.DeleteSignUpInvitation(ctx, invitation.ID)
 }
 
-// mayJoin reports whether someone who proves email may make an account.
+// mayJoin reports whether someone who has verified email may sign up.
 func (t *txn) mayJoin(ctx context.Context, email string) (bool, error) {
 	rule := t.s.Methods.SignUp
 	if rule == models.SignUpOpen || rule == models.SignUpClosed {
@@ -78,7 +79,7 @@ func (t *txn) mayJoin(ctx context.Context, email string) (bool, error) {
 	return invited || atAllowedDomain, err
 }
 
-// isInvited asks every source, even after one has said yes, so that the time taken does not give the answer away.
+// isInvited runs every check, even after one has found an invitation, so that its timing does not reveal the answer.
 func (t *txn) isInvited(ctx context.Context, email string) (bool, error) {
 	invitation, err := t.FindSignUpInvitationTo(ctx, email, t.now)
 	if err != nil {
@@ -95,9 +96,9 @@ func (t *txn) isInvited(ctx context.Context, email string) (bool, error) {
 	return invited, nil
 }
 
-// mailCannotJoin tells a mailbox what the page must not tell whoever typed its address.
+// mailCannotJoin says by mail that an address cannot sign up. The page must not reveal that to whoever typed it.
 func (t *txn) mailCannotJoin(ctx context.Context, email string) error {
-	// Every other answer stores a link. This stores one that nobody gets, to take as long.
+	// Every other case stores a link, so this one stores a dummy link, to take the same time.
 	if err := mailed("unsent", rand.Text()).save(ctx, t, "", flowLifetime, link{Email: email}); err != nil {
 		return err
 	}

@@ -8,7 +8,7 @@ import (
 	"example.com/foyer/internal/keyring"
 )
 
-// sealedColumns lists all that is stored encrypted. A value's purpose in the keyring is the name of its table.
+// sealedColumns lists the columns that are encrypted. Each uses the name of its table as its purpose in the keyring.
 func sealedColumns() []db.SealedColumn {
 	return []db.SealedColumn{
 		{Table: "identities", Key: "id", Name: "sealed_tokens"},
@@ -18,8 +18,8 @@ func sealedColumns() []db.SealedColumn {
 	}
 }
 
-// CountUnreadable counts the values that none of keys opens, by "table.column". It changes nothing, and works
-// on a database that lacks later migrations.
+// CountUnreadable counts the values that none of the keys can decrypt, by "table.column".
+// It changes nothing, and works on a database that lacks later migrations.
 func CountUnreadable(ctx context.Context, data *db.DB, keys *keyring.Keyring, now time.Time) (map[string]int, error) {
 	counts := map[string]int{}
 	for _, column := range sealedColumns() {
@@ -31,7 +31,7 @@ func CountUnreadable(ctx context.Context, data *db.DB, keys *keyring.Keyring, no
 			return nil, err
 		}
 		for _, row := range lost {
-			// Nothing will ever open a ticket that has expired, so it is no loss.
+			// An expired ticket is never read again, so it does not count.
 			if column.Table == "tickets" {
 				live, err := data.FindTicket(ctx, row, now)
 				if err != nil {
@@ -47,8 +47,8 @@ func CountUnreadable(ctx context.Context, data *db.DB, keys *keyring.Keyring, no
 	return counts, nil
 }
 
-// RotateKeys seals again, under SECRET_KEY, all that an earlier key sealed.
-// It leaves alone, and counts, what no configured key opens.
+// RotateKeys encrypts every encrypted value again with the current SECRET_KEY.
+// It skips, and counts, the values that no configured key can decrypt.
 func (s *Service) RotateKeys(ctx context.Context) (resealed, unreadable int, err error) {
 	for _, column := range sealedColumns() {
 		lost := map[string]bool{}

@@ -10,7 +10,8 @@ import (
 	"example.com/foyer/models"
 )
 
-// rate allows so many uses of a key in a window. The counts are in the database, so all instances share them.
+// rate is a rate limit: it allows a key a number of uses in each window of time.
+// The counts are in the database, so all instances share them.
 type rate struct {
 	name   string
 	uses   int
@@ -19,7 +20,7 @@ type rate struct {
 	always bool // even with RATE_LIMITS=off
 }
 
-// The limits by IP address leave room for an office, whose people share one.
+// The limits by IP address are generous, since a whole office may share one address.
 
 func startsBy(v Visitor) rate {
 	return rate{name: "starts", uses: 1000, window: 10 * time.Minute, key: network(v.IP)}
@@ -33,7 +34,8 @@ func mailsBy(v Visitor) rate {
 	return rate{name: "mails", uses: 100, window: 15 * time.Minute, key: network(v.IP)}
 }
 
-// A new mail brings new guesses only until those for its address are used up. Its link is not limited.
+// mailCodeGuessesAt limits guesses at a mailed code, both by mail and by address, so that asking for new mails does not
+// give unlimited guesses. The link in the same mail still works.
 func mailCodeGuessesAt(code awaitedCode) []rate {
 	return []rate{
 		{name: "mail code", uses: 5, window: flowLifetime, key: code.LinkID, always: true},
@@ -41,21 +43,22 @@ func mailCodeGuessesAt(code awaitedCode) []rate {
 	}
 }
 
-// A link lasts at least as long as this window, so a stranger who uses up the limit has only left
-// working links in the owner's mailbox. Links that work for one asker alone are counted by asker.
+// mailsTo limits the mails of one kind to an address.
+// A link lasts at least as long as this window, so a stranger who uses up the limit cannot lock the owner out: the
+// owner has received working links. Links that work only for whoever asked are counted separately for each asker.
 func mailsTo(kind LinkKind, email, asker string) rate {
 	key := models.ASCIIEmail(email) + " " + asker
 	return rate{name: "mails " + string(kind), uses: 5, window: flowLifetime, key: key}
 }
 
-// actionsOf counts by user, or by session where an intruder must not be able to use up the owner's share.
+// actionsOf limits an action by user id, or by session id where an intruder must not use up the owner's limit.
 func actionsOf(id, action string) rate {
 	return rate{name: "action " + action, uses: 30, window: time.Hour, key: id}
 }
 
 func noticesTo(userID string) rate { return actionsOf(userID, "notice") }
 
-// network takes an IPv6 address by its /64, all of which one subscriber may hold.
+// network groups IPv6 addresses by their /64 prefix, since one subscriber may have all of it.
 func network(ip string) string {
 	if addr, err := netip.ParseAddr(ip); err == nil && addr.Unmap().Is6() {
 		return netip.PrefixFrom(addr, 64).Masked().String()
@@ -63,7 +66,7 @@ func network(ip string) string {
 	return ip
 }
 
-// LimitAction lets the visitor do something costly, such as mail a stranger, 30 times an hour.
+// LimitAction limits a costly action, such as mailing a stranger, to 30 times an hour for each user.
 func (s *Service) LimitAction(ctx context.Context, v Visitor, action string) error {
 	if v.Session == nil {
 		return models.ErrSignedOut
@@ -73,7 +76,7 @@ func (s *Service) LimitAction(ctx context.Context, v Visitor, action string) err
 
 // limit counts a use before the work that it guards, so that parallel guesses cannot slip past it.
 func (s *Service) limit(ctx context.Context, rates ...rate) error {
-	// Looking first spares a write for each request of a flood.
+	// A read-only check comes first, so that a flood of refused requests causes no writes.
 	if err := s.read(Visitor{}).checkRates(ctx, rates); err != nil {
 		return err
 	}
@@ -98,12 +101,12 @@ func (t *txn) withinLimit(ctx context.Context, r rate) (bool, error) {
 	return err == nil, err
 }
 
-// refund takes back the count of a guess that was right.
+// refund takes back one use, so that a correct guess does not count against the limit.
 func (t *txn) refund(ctx context.Context, rates ...rate) error {
 	return t.eachRate(rates, func(_ rate, bucket []byte) error { return t.RefundBucket(ctx, bucket) })
 }
 
-// forget empties the counts.
+// forget resets the rate limits.
 func (t *txn) forget(ctx context.Context, rates ...rate) error {
 	return t.eachRate(rates, func(_ rate, bucket []byte) error { return t.DeleteBucket(ctx, bucket) })
 }

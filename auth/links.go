@@ -50,7 +50,7 @@ func (t *txn) sendLink(ctx context.Context, reader locales.Locale, kind LinkKind
 	return t.sendSecrets(ctx, reader, kind, mailSecrets{token: rand.Text()}, l, m)
 }
 
-// sendSecrets queues m with a link as its button, and with the code if there is one.
+// sendSecrets queues m with a link as its button, and with the one-time code if there is one.
 func (t *txn) sendSecrets(
 	ctx context.Context, reader locales.Locale, kind LinkKind, secrets mailSecrets, l link, m models.Mail,
 ) error {
@@ -81,8 +81,9 @@ func linkNote(reader locales.Locale, lifetime time.Duration, hasCode bool) strin
 	return strings.Join(sentences, " ")
 }
 
-// mailAddressWithCode is the start of a way in that mails a link and a code to an address which someone typed. send
-// gets the account that it opens, or nil, and must mail either way: then no reply or delay tells which.
+// mailAddressWithCode mails a link and a code to an address that someone typed. send gets the address's account, or nil
+// if it has none.
+// It must send a mail either way, so that neither the reply nor its timing reveals whether the account exists.
 func (s *Service) mailAddressWithCode(ctx context.Context, v Visitor, kind LinkKind, asked link, rates []rate,
 	send func(t *txn, owner *models.User, secrets mailSecrets) error,
 ) error {
@@ -101,9 +102,10 @@ func (s *Service) mailAddressWithCode(ctx context.Context, v Visitor, kind LinkK
 	})
 }
 
-// chooseMail calls send, unless the address must be told something else.
+// chooseMail calls send, unless the address has no account and cannot sign up, or its account has just changed to
+// another address. Those cases get a mail that explains.
 func (t *txn) chooseMail(ctx context.Context, email string, send func(owner *models.User) error) error {
-	// Both are looked up for every address, so that each answer takes as long.
+	// Both lookups run for every address, so that the timing does not reveal whether it has an account.
 	owner, change, err := t.accountAt(ctx, email)
 	if err != nil {
 		return err

@@ -16,14 +16,15 @@ func (s *Service) addMagicLinks() {
 
 func (t *txn) describeMagicLink(_ context.Context, user *models.User, c *models.Credentials, a *models.Access) error {
 	a.UsedMagicLink = c.UsedMagicLink
-	// A provider may vouch for a mailbox that nobody reads. Having used a link shows that this one is read.
+	// A provider may vouch for an address whose mail nobody reads, so this method counts only once it has been used.
 	if t.s.Methods.MagicLink && a.UsedMagicLink && user.EmailVerified {
 		a.WaysIn++
 	}
 	return nil
 }
 
-// noteMailboxIsRead follows the use of a mailed link, after which the mail link counts as one of the user's ways in.
+// noteMailboxIsRead records that the user has used a mailed link.
+// From then on, the magic link counts as one of their sign-in methods.
 func (t *txn) noteMailboxIsRead(ctx context.Context, userID string) error {
 	credentials, err := t.Credentials(ctx, userID)
 	if err != nil || credentials.UsedMagicLink || !t.s.Methods.MagicLink {
@@ -57,8 +58,8 @@ func (s *Service) SendMagicLink(ctx context.Context, v Visitor, typed, next stri
 	return s.mailAddressWithCode(ctx, v, LinkMagic, link{Email: email, Next: next}, rates, send)
 }
 
-// UseMagicLink opens the account that has verified the link's address, and never one that merely names it,
-// unless that is unclaimed.
+// UseMagicLink signs in to the account that has verified the link's address, or signs up if there is none.
+// It never signs in to an account that has the address unverified, unless that is unclaimed (see unclaimed.go).
 func (s *Service) UseMagicLink(ctx context.Context, v Visitor, token string) (Outcome, error) {
 	if !s.Methods.MagicLink {
 		return Outcome{}, errNotOffered
@@ -106,7 +107,7 @@ func (s *Service) SendReauthLink(ctx context.Context, v Visitor, next string) er
 	})
 }
 
-// UseReauthLink works only in the session that asked, so that the owner's click cannot help a thief's session.
+// UseReauthLink works only in the session that asked, so that the owner's click cannot reauthenticate a stolen session.
 func (s *Service) UseReauthLink(ctx context.Context, v Visitor, token string) (out Outcome, err error) {
 	err = s.changeAccount(ctx, v, func(t *txn, _ *models.User) error {
 		l, err := t.takeLink(ctx, LinkReauth, token)

@@ -18,24 +18,24 @@ var (
 	errMailCodeSpent = models.Errorf(models.Invalid, "This code has expired or has been used. Ask for a new one.")
 )
 
-// mailSecrets are the two ways to redeem one mail.
+// mailSecrets are the token in a mail's link, and the code that can be typed instead.
 type mailSecrets struct {
 	token string
-	code  string // empty if no browser asked
+	code  string // empty if the request did not come from a browser
 }
 
-// awaitedCode is what a browser must type to use a mailed link without opening it.
+// awaitedCode is the stored side of a mailed code, which one browser may type in place of opening the link.
 type awaitedCode struct {
 	Email    string
 	Kind     LinkKind
-	LinkID   string // the link's ticket, which the code takes, so that using either spends both
+	LinkID   string // the id of the link's ticket; using the code or the link deletes it, so only one works
 	CodeHash []byte
 }
 
 func awaitingCode(v Visitor) ticket[awaitedCode] { return ticket[awaitedCode]{"mail code", v.Browser} }
 
-// awaitCode makes the secrets for a mail, and lets this browser use the code. Call it before it is known whether
-// the mail will carry them: then the browser sees the same for every address, and so do its guesses.
+// awaitCode makes the secrets for a mail, and lets this browser use the code. Call it even if the mail may not include
+// them, so that neither the next page nor a guess reveals whether the address has an account.
 func (t *txn) awaitCode(ctx context.Context, kind LinkKind, email string) (mailSecrets, error) {
 	secrets := mailSecrets{token: rand.Text()}
 	if t.v.Browser == "" {
@@ -48,7 +48,7 @@ func (t *txn) awaitCode(ctx context.Context, kind LinkKind, email string) (mailS
 	secrets.code = fmt.Sprintf("%08d", number)
 	awaited := awaitedCode{
 		Email: email, Kind: kind, LinkID: mailed(kind, secrets.token).id(),
-		// The database lacks the browser's secret, so nobody can try every code against this hash.
+		// The hash includes the browser's secret, which is not stored, so it cannot be reversed by trying every code.
 		CodeHash: hash(t.v.Browser, secrets.code),
 	}
 	return secrets, awaitingCode(t.v).save(ctx, t, "", flowLifetime, awaited)
@@ -106,7 +106,7 @@ func (t *txn) takeLinkOfCode(ctx context.Context, awaited awaitedCode) (link, er
 	return l, t.DeleteTicket(ctx, awaited.LinkID)
 }
 
-// plainMailCode drops spaces, dashes and the unseen marks that come along with copied text.
+// plainMailCode drops the spaces, dashes and invisible characters that come along with copied text.
 func plainMailCode(typed string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.In(r, unicode.White_Space, unicode.Dash, unicode.Cf) {

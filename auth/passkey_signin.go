@@ -64,7 +64,7 @@ func (s *Service) withPasskey(
 	if err != nil {
 		return Outcome{}, errBadPasskey.Because(err)
 	}
-	// The challenge is spent whatever comes of the answer.
+	// The challenge is deleted in a transaction of its own, so that it works once even if the answer is refused.
 	var session *webauthn.SessionData
 	err = s.change(ctx, v, func(t *txn) (err error) {
 		session, err = ceremony(v, "use", parsed.Response.CollectedClientData.Challenge).take(ctx, t)
@@ -106,7 +106,7 @@ func (t *txn) usePasskey(
 	if err != nil {
 		return errBadPasskey.Because(err)
 	}
-	// A counter that runs backwards shows a copy. Synced passkeys are copies by design.
+	// A signature counter that goes backwards reveals a cloned passkey. Synced passkeys are copies by design.
 	if credential.Authenticator.CloneWarning && !credential.Flags.BackupEligible {
 		return errBadPasskey.Because(errors.New("its counter ran backwards"))
 	}

@@ -58,7 +58,7 @@ func newWebAuthn(cfg *config.Config) (*webauthn.WebAuthn, error) {
 	})
 }
 
-// keyHolder is a user as go-webauthn wants one.
+// keyHolder adapts a user to the webauthn.User interface.
 type keyHolder struct {
 	*models.User
 	credentials webauthn.Credentials
@@ -79,7 +79,7 @@ func newKeyHolder(user *models.User, passkeys ...models.Passkey) (keyHolder, err
 	return h, nil
 }
 
-// ceremony is a challenge that one browser may answer once.
+// ceremony returns the ticket of a WebAuthn challenge, which one browser may answer once.
 func ceremony(v Visitor, purpose, challenge string) ticket[*webauthn.SessionData] {
 	return ticket[*webauthn.SessionData]{"passkey " + purpose, v.Browser + " " + challenge}
 }
@@ -196,9 +196,9 @@ func (s *Service) RemovePasskey(ctx context.Context, v Visitor, id string) error
 	})
 }
 
-// The app asks for no WebAuthn extension, yet browsers and password managers send results for some, in many
-// shapes, and go-webauthn refuses them. They are unsigned and nothing here uses them, so each parser below has
-// a field that takes them away from the embedded response.
+// The app asks for no WebAuthn extension, yet browsers and password managers send extension results in many shapes,
+// which go-webauthn refuses. They are unsigned and unused here, so each parser below discards them with a field that
+// shadows the one in the embedded response.
 
 func parseNewPasskey(answer string) (*protocol.ParsedCredentialCreationData, error) {
 	var response struct {

@@ -25,7 +25,7 @@ func (t *txn) describePassword(_ context.Context, user *models.User, c *models.C
 	if !t.s.Methods.Password || !a.HasPassword {
 		return nil
 	}
-	// An imported password opens its account even before the address is verified.
+	// An imported password works even before the address is verified.
 	a.CanSignIn = true
 	if user.EmailVerified {
 		a.WaysIn++
@@ -37,7 +37,7 @@ func passwordGuessesAt(account string) rate {
 	return rate{name: "passwords", uses: 10, window: 15 * time.Minute, key: account}
 }
 
-// knownBrowser marks a browser that has given this very password before.
+// knownBrowser returns the ticket that marks a browser as having entered the current password before.
 func knownBrowser(v Visitor, passwordHash string) ticket[bool] {
 	return ticket[bool]{"known browser", v.Browser + " " + passwordHash}
 }
@@ -50,7 +50,8 @@ func (t *txn) rememberBrowser(ctx context.Context, c *models.Credentials) error 
 	return knownBrowser(t.v, c.PasswordHash).save(ctx, t, "", 180*24*time.Hour, true)
 }
 
-// SignInWithPassword gives one answer, after the same work, to a wrong password and to an address with no account.
+// SignInWithPassword signs in with an address and a password. A wrong password and an address with no account get the
+// same error after the same work, so neither reveals whether the account exists.
 func (s *Service) SignInWithPassword(
 	ctx context.Context, v Visitor, typed, guess string, remember bool, next string,
 ) (Outcome, error) {
@@ -65,7 +66,7 @@ func (s *Service) SignInWithPassword(
 		return Outcome{}, err
 	}
 	out, err := s.withPassword(ctx, v, stored, guess, tally, wrong, func(t *txn, userID string) (Outcome, error) {
-		// The account may have left the address while the hash ran.
+		// The account's address may have changed while the password was being hashed.
 		user, err := t.User(ctx, userID)
 		if err != nil {
 			return Outcome{}, err
@@ -81,7 +82,8 @@ func (s *Service) SignInWithPassword(
 	return out, err
 }
 
-// remindIfLeft follows a refused password. The intruder may know that too, so only the mailbox gets the offer.
+// remindIfLeft runs after a refused password. If an account has just changed away from this address, it mails the undo
+// link there. The page never offers it, since an intruder may know the password too.
 func (s *Service) remindIfLeft(ctx context.Context, v Visitor, email string) error {
 	return s.change(ctx, v, func(t *txn) error {
 		change, err := t.FindChangeFrom(ctx, email, t.now)
@@ -115,15 +117,15 @@ func (s *Service) ReauthWithPassword(ctx context.Context, v Visitor, guess, next
 	})
 }
 
-// withPassword calls then if guess is one of the stored passwords, of which there is at least one, and otherwise
-// returns wrong. Guesses are counted under the key in tally.
+// withPassword calls then if guess matches one of the stored passwords, and otherwise returns wrong. stored must not be
+// empty. tally is the key for the rate limit on guesses.
 func (s *Service) withPassword(ctx context.Context, v Visitor, stored []models.Credentials, guess, tally string,
 	wrong error, then func(t *txn, userID string) (Outcome, error),
 ) (Outcome, error) {
 	if !s.Methods.Password {
 		return Outcome{}, errNotOffered
 	}
-	// A known browser has its own count, so a stranger's guesses do not lock the owner out.
+	// A known browser has its own rate limit, so a stranger's guesses do not lock the owner out.
 	isNewTo := func(c models.Credentials) bool {
 		known, _ := knownBrowser(v, c.PasswordHash).peek(ctx, s.read(v))
 		return !known
@@ -160,8 +162,9 @@ func (s *Service) withPassword(ctx context.Context, v Visitor, stored []models.C
 	})
 }
 
-// passwordsAt returns the passwords that can be given with email: first that of the account that has verified it,
-// then those of imported accounts that only name it. With no account it returns an empty one, to hash against.
+// passwordsAt returns the password hashes to try for email: first that of the account that has verified it, then those
+// of imported accounts that have it unverified.
+// If there is no account, it returns one empty hash, so that the check takes the same time.
 func (t *txn) passwordsAt(ctx context.Context, email string) ([]models.Credentials, error) {
 	imported, err := t.UnverifiedPasswords(ctx, email)
 	if err != nil {
@@ -199,7 +202,8 @@ func (s *Service) matchPassword(
 	return nil, nil
 }
 
-// replaceForeignHash stores our hash of a password that has just matched. The password stays, so nobody is told.
+// replaceForeignHash replaces an imported hash with our own, once the password has matched it.
+// The password itself does not change, so no notice is sent.
 func (s *Service) replaceForeignHash(
 	ctx context.Context, guess string, old models.Credentials,
 ) (*models.Credentials, error) {
@@ -223,7 +227,7 @@ func (s *Service) replaceForeignHash(
 	return s.matchPassword(ctx, guess, []models.Credentials{*current})
 }
 
-// newPassword judges and hashes a password that someone has chosen.
+// newPassword checks the strength of a chosen password, and hashes it.
 func (s *Service) newPassword(ctx context.Context, chosen, email string) (string, error) {
 	if !s.Methods.Password {
 		return "", errNotOffered
@@ -251,12 +255,12 @@ func (s *Service) SetPassword(ctx context.Context, v Visitor, chosen string) err
 		if err != nil {
 			return err
 		}
-		// Anyone can name an address, so without it verified only an imported password can be changed.
+		// An unverified address may be a stranger's, so its account can only change a password that was imported.
 		if !user.EmailVerified && credentials.PasswordHash == "" {
 			return models.Errorf(models.Forbidden, "Verify your email address before you set a password.")
 		}
 		// feature:totp
-		// Whoever knew the old password may have used up the tries at the second factor.
+		// Whoever knew the old password may have used up the rate limit on second-factor codes.
 		if err := t.forget(ctx, codeGuessesAt(entry{UserID: user.ID})...); err != nil {
 			return err
 		}
@@ -264,7 +268,8 @@ func (s *Service) SetPassword(ctx context.Context, v Visitor, chosen string) err
 	})
 }
 
-// setPassword also shuts out whoever knew the old one, and voids any change that they began.
+// setPassword stores the password and notifies the user. It also ends their other sessions and cancels their pending
+// links, which may belong to someone who knew the old password.
 func (t *txn) setPassword(ctx context.Context, user *models.User, passwordHash, keepSessionID string) error {
 	if err := t.storePassword(ctx, user, passwordHash); err != nil {
 		return err
@@ -291,7 +296,7 @@ func (t *txn) storePassword(ctx context.Context, user *models.User, passwordHash
 	return t.rememberBrowser(ctx, credentials)
 }
 
-// RemovePassword leaves the visitor with their other ways in.
+// RemovePassword removes the visitor's password, unless it is their last sign-in method.
 func (s *Service) RemovePassword(ctx context.Context, v Visitor) error {
 	return s.changeSecurely(ctx, v, func(t *txn, user *models.User) error {
 		credentials, err := t.Credentials(ctx, user.ID)

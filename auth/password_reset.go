@@ -9,8 +9,8 @@ import (
 // LinkReset is the page on which to choose a new password.
 const LinkReset LinkKind = "/reset-password"
 
-// RequestReset mails a link to the account that has verified the address. One that merely names it gets none,
-// unless it is unclaimed.
+// RequestReset mails a reset link for the account that has verified the address.
+// An account that has the address unverified gets none, unless it is unclaimed (see unclaimed.go).
 func (s *Service) RequestReset(ctx context.Context, v Visitor, typed, next string) error {
 	if !s.Methods.Password || !s.Methods.Mail {
 		return errNotOffered
@@ -49,7 +49,8 @@ func (s *Service) RequestReset(ctx context.Context, v Visitor, typed, next strin
 	})
 }
 
-// ResetPassword signs in like any other way, so the new password waits for the second factor.
+// ResetPassword sets a new password and signs in.
+// If the account has a second factor, the password changes only after that has been given.
 func (s *Service) ResetPassword(ctx context.Context, v Visitor, token, chosen string) (Outcome, error) {
 	reset := func(t *txn, l link, owner *models.User) (Outcome, error) {
 		if owner == nil || owner.ID != l.UserID {
@@ -71,7 +72,7 @@ func (t *txn) reset(ctx context.Context, user *models.User, passwordHash string)
 }
 
 func (t *txn) pageAfterReset(ctx context.Context, user *models.User, next string) (string, error) {
-	// A reset leaves the other ways in, and only the owner can tell which of them are an intruder's.
+	// A reset keeps the other sign-in methods, so the owner is asked to check them for any that an intruder added.
 	access, err := t.access(ctx, user)
 	if len(access.IDs()) > 0 {
 		next = reviewFirst(next)

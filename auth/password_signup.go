@@ -8,10 +8,10 @@ import (
 	"example.com/foyer/models"
 )
 
-// LinkSignUp proves the address of a sign-up by password.
+// LinkSignUp verifies the address of someone who signs up with a password.
 const LinkSignUp LinkKind = "/signup/confirm"
 
-// RequestSignUp makes no account yet. It mails a link and a code, either of which proves the address first.
+// RequestSignUp mails a link and a code. The account is created only when one of them has verified the address.
 func (s *Service) RequestSignUp(ctx context.Context, v Visitor, typedName, typedEmail, chosen, next string) error {
 	if !s.Methods.Password || !s.Methods.Mail {
 		return errNotOffered
@@ -25,7 +25,7 @@ func (s *Service) RequestSignUp(ctx context.Context, v Visitor, typedName, typed
 	if err := errors.Join(nameErr, emailErr, password.Judge(chosen, email)); err != nil {
 		return err
 	}
-	// The request is counted first, so that no time goes into a hash past the limit.
+	// The rate limit comes first, so that a refused request does not cost a hash.
 	if err := s.limit(ctx, mailsBy(v), mailsTo(LinkSignUp, email, "")); err != nil {
 		return err
 	}
@@ -37,7 +37,8 @@ func (s *Service) RequestSignUp(ctx context.Context, v Visitor, typedName, typed
 	return s.mailSignUp(ctx, v, l)
 }
 
-// mailSignUp mails the link l within rates.
+// mailSignUp checks the given rate limits, and mails the sign-up link l.
+// An address that already has an account gets a reset link instead.
 func (s *Service) mailSignUp(ctx context.Context, v Visitor, l link, rates ...rate) error {
 	email, next := l.Email, l.Next
 	send := func(t *txn, owner *models.User, secrets mailSecrets) error {
@@ -58,8 +59,8 @@ func (s *Service) mailSignUp(ctx context.Context, v Visitor, l link, rates ...ra
 	return s.mailAddressWithCode(ctx, v, LinkSignUp, l, rates, send)
 }
 
-// ConfirmSignUp makes the account. Anyone can begin a sign-up for any address, so the name
-// and password of the form count only in the browser that sent it. Another must choose anew.
+// ConfirmSignUp creates the account. Anyone can begin a sign-up for any address, so the name and password from the form
+// are used only in the browser that sent it. In any other browser, the person chooses a password again.
 func (s *Service) ConfirmSignUp(ctx context.Context, v Visitor, token, chosen string) (Outcome, error) {
 	signUp := func(t *txn, l link, _ *models.User) (Outcome, error) { return t.useSignUpLink(ctx, l) }
 	return s.withPasswordLink(ctx, v, LinkSignUp, token, chosen, signUp)
@@ -77,7 +78,7 @@ func (t *txn) useSignUpLink(ctx context.Context, l link) (Outcome, error) {
 	return t.signUpByMail(ctx, l, entry{Method: models.MethodPassword, Next: l.Next})
 }
 
-// withPasswordLink uses up a link and passes it to then. Its PasswordHash is by then one that this visitor chose.
+// withPasswordLink uses up a link and passes it to then, with a PasswordHash that this visitor chose.
 func (s *Service) withPasswordLink(ctx context.Context, v Visitor, kind LinkKind, token, chosen string,
 	then func(t *txn, l link, owner *models.User) (Outcome, error),
 ) (Outcome, error) {

@@ -9,20 +9,20 @@ import (
 	"example.com/foyer/models"
 )
 
-// held is an identity that waits, for one browser, until the owner of an account accepts it.
+// held is a new identity, kept for one browser until the person signs in to an account and confirms that it is theirs.
 type held struct {
 	arrival
 	CanStartNew bool   // no account has verified its address, so the person may start a new one instead
-	AccountID   string // if set, the account that it waits for; else any that names its address can accept it
+	AccountID   string // if set, the account that it waits for; else any account with its address can accept it
 }
 
-// heldIdentity is the ticket of a held identity. Its kind is "link" because stored tickets are found by it.
+// heldIdentity is the ticket of a held identity. Its kind must stay "link", since stored tickets are found by it.
 func heldIdentity(v Visitor) ticket[held] { return ticket[held]{"link", v.Browser} }
 
 // awaitingEmail is the ticket of an identity that came without an address.
 func awaitingEmail(v Visitor) ticket[arrival] { return ticket[arrival]{"email", v.Browser} }
 
-// awaitingSignIn is the ticket of the address whose link this browser opened while signed out.
+// awaitingSignIn is the ticket of an address whose confirmation link was opened in this browser while signed out.
 func awaitingSignIn(v Visitor) ticket[string] { return ticket[string]{"sign in to confirm", v.Browser} }
 
 // hold keeps an identity for this browser, and leads to the page that asks what to do with it.
@@ -34,7 +34,8 @@ func (h held) belongsTo(user *models.User) bool {
 	return models.SameEmail(user.Email, h.Email) && (user.EmailVerified || h.AccountID == "" || h.AccountID == user.ID)
 }
 
-// checkNotHeld stops someone who set out to join the account that names email from making a second by mistake.
+// checkNotHeld refuses a sign-up for email while this browser is on its way into an account that has it unverified.
+// The person would otherwise create a second account by mistake.
 func (t *txn) checkNotHeld(ctx context.Context, email string) error {
 	if err := t.checkNotConfirming(ctx, email); err != nil {
 		return err
@@ -51,8 +52,8 @@ func (t *txn) checkNotHeld(ctx context.Context, email string) error {
 			"made it. For a new account, continue with %s again and choose to start one.", h.Email, h.Provider.Label)
 }
 
-// AwaitSignIn returns the address that a mailed link would confirm. Until its account signs in
-// and does so, or the visitor cancels, this browser makes no other account for that address.
+// AwaitSignIn returns the address that a mailed link would confirm.
+// Until the visitor signs in and confirms it, or cancels, this browser cannot create another account for that address.
 func (s *Service) AwaitSignIn(ctx context.Context, v Visitor, kind LinkKind, token string) (string, error) {
 	l, err := mailed(kind, token).peek(ctx, s.read(v))
 	if err != nil {
@@ -78,7 +79,7 @@ func (t *txn) checkNotConfirming(ctx context.Context, email string) error {
 		"For a separate account, open the link again and cancel.", email)
 }
 
-// PendingConnection returns the identity that this browser holds.
+// PendingConnection returns the identity that is waiting to be connected in this browser.
 func (s *Service) PendingConnection(ctx context.Context, v Visitor) (models.PendingConnection, error) {
 	h, err := heldIdentity(v).peek(ctx, s.read(v))
 	return models.PendingConnection{
@@ -87,8 +88,8 @@ func (s *Service) PendingConnection(ctx context.Context, v Visitor) (models.Pend
 	}, err
 }
 
-// ConfirmConnection adds the held identity to the visitor's account. shown, if set, is the Key that
-// the page named, so that a hold which another tab has replaced is not accepted unseen.
+// ConfirmConnection adds the held identity to the visitor's account. shown, if set, is the Key of the identity on the
+// confirmation page, so that one from another tab is not connected in its place.
 func (s *Service) ConfirmConnection(ctx context.Context, v Visitor, shown string) (out Outcome, err error) {
 	err = s.changeSecurely(ctx, v, func(t *txn, user *models.User) error {
 		h, err := heldIdentity(v).take(ctx, t)
@@ -111,8 +112,8 @@ func (s *Service) ConfirmConnection(ctx context.Context, v Visitor, shown string
 	return out, err
 }
 
-// StartNewAccount makes an account for the held identity. It is routed again, since another account
-// may have verified its address meanwhile.
+// StartNewAccount creates an account for the held identity.
+// It goes through route again, since another account may have verified the address meanwhile.
 func (s *Service) StartNewAccount(ctx context.Context, v Visitor) (Outcome, error) {
 	h, err := heldIdentity(v).peek(ctx, s.read(v))
 	if err != nil {
@@ -154,7 +155,7 @@ func (s *Service) SupplyEmail(ctx context.Context, v Visitor, typed string) (Out
 		if err != nil {
 			return Outcome{}, err
 		}
-		// The identity must not go on waiting for the account of an address that was typed earlier.
+		// If an earlier address left this identity waiting for an account, that wait is cancelled.
 		if h, err := heldIdentity(v).peek(ctx, t); err == nil && h.Profile.Key() == a.Profile.Key() {
 			if err := heldIdentity(v).drop(ctx, t); err != nil {
 				return Outcome{}, err
@@ -162,7 +163,7 @@ func (s *Service) SupplyEmail(ctx context.Context, v Visitor, typed string) (Out
 		}
 		a.Email = email
 		out, err := t.route(ctx, a)
-		// The address may be mistyped, so the person can give another until one leads into an account.
+		// The address may be mistyped, so the ticket is kept for another try until the person is signed in.
 		if err != nil || out.Token == "" {
 			return out, err
 		}

@@ -22,7 +22,8 @@ func (s *Service) RequireRecent(session *models.Session) error {
 	return nil
 }
 
-// reauthenticate follows a new proof by method. It asks for the second factor wherever a sign-in would.
+// reauthenticate runs once the signed-in user has passed a sign-in method again.
+// It asks for the second factor wherever a sign-in would.
 func (t *txn) reauthenticate(ctx context.Context, method, next string) (Outcome, error) {
 	e := entry{UserID: t.v.Session.User.ID, Method: method, Next: next, RenewID: t.v.Session.ID}
 	p, err := t.s.provider(method)
@@ -32,12 +33,13 @@ func (t *txn) reauthenticate(ctx context.Context, method, next string) (Outcome,
 	return t.signIn(ctx, e)
 }
 
-// renewSession changes the token too, so that a stolen copy of the cookie gains nothing by it.
+// renewSession gives the session recent authentication.
+// It also replaces the token, so that a stolen copy of the cookie stops working.
 func (t *txn) renewSession(ctx context.Context, e entry) (Outcome, error) {
 	if _, err := t.user(ctx); err != nil {
 		return Outcome{}, err
 	}
-	// The proof counts only for the session that it was asked of.
+	// A reauthentication counts only for the session that began it.
 	if t.v.Session.ID != e.RenewID {
 		return Outcome{}, ErrExpired
 	}

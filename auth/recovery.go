@@ -12,11 +12,13 @@ import (
 
 const recoveryLinkLifetime = 24 * time.Hour
 
-// reviewLooksBack can be long, since the review removes nothing by itself.
+// reviewLooksBack is how much history the security review shows.
+// It can be long, since the review removes nothing by itself.
 const reviewLooksBack = 30 * 24 * time.Hour
 
-// Recover takes an account from whoever holds it, and gives it the typed address. It returns a link
-// that signs in once. The admin must have made sure that both the address and the link reach the owner.
+// Recover lets an admin return an account to its owner. It deletes the account's credentials and identities, ends every
+// session, sets the typed address, and returns a link that signs in once. The admin must have checked that the address
+// is the owner's, and must give the link to nobody else.
 func (s *Service) Recover(ctx context.Context, admin Visitor, userID, typed string) (string, error) {
 	email, err := models.ParseEmail(typed)
 	if err != nil {
@@ -24,7 +26,7 @@ func (s *Service) Recover(ctx context.Context, admin Visitor, userID, typed stri
 	}
 	token := rand.Text()
 	err = s.administer(ctx, admin, userID, func(t *txn, user *models.User, by models.Phrase) error {
-		// The intruder may hold the link of an earlier change.
+		// The intruder may have the undo link of an earlier address change.
 		if err := t.DeleteAddressChanges(ctx, user.ID, time.Time{}); err != nil {
 			return err
 		}
@@ -63,7 +65,7 @@ func (s *Service) UseRecoveryLink(ctx context.Context, v Visitor, token string) 
 	})
 }
 
-// auditSecretsToRemove records those of secrets that the user has, so that the review can list them.
+// auditSecretsToRemove audits the removal of each of these secrets that the user has, for the review page to list.
 func (t *txn) auditSecretsToRemove(ctx context.Context, userID string, secrets ...models.Secret) error {
 	credentials, err := t.Credentials(ctx, userID)
 	if err != nil {
@@ -80,7 +82,7 @@ func (t *txn) auditSecretsToRemove(ctx context.Context, userID string, secrets .
 	return nil
 }
 
-// removeAddedSince removes the ways in that were added from since onwards, or all if since is zero.
+// removeAddedSince removes the identities and passkeys that were added at or after since, or all if since is zero.
 func (t *txn) removeAddedSince(ctx context.Context, user *models.User, since time.Time) error {
 	connections, err := t.connections(ctx, user.ID)
 	if err != nil {
@@ -90,7 +92,7 @@ func (t *txn) removeAddedSince(ctx context.Context, user *models.User, since tim
 		if c.Identity == nil || c.Identity.CreatedAt.Before(since) {
 			continue
 		}
-		// The identity that made the account was not added to it, however young the account is.
+		// The identity that created the account is kept, however new the account is.
 		if !since.IsZero() && c.Identity.CreatedAt.Equal(user.CreatedAt) {
 			continue
 		}
@@ -104,9 +106,9 @@ func (t *txn) removeAddedSince(ctx context.Context, user *models.User, since tim
 	return t.removePasskeysSince(ctx, user.ID, since)
 }
 
-// restoreAddress is the end of every recovery. It leaves no session and no pending link.
+// restoreAddress is the last step of every recovery. It sets the address, ends every session and cancels pending links.
 func (t *txn) restoreAddress(ctx context.Context, user *models.User, email string, by models.Phrase) error {
-	// If the recovery is itself the theft, this notice is how the owner learns of it.
+	// If the recovery is itself an account takeover, this notice is how the owner learns of it.
 	if user.EmailVerified {
 		reader := t.reader(ctx, user)
 		err := t.mail(ctx, reader, models.Mail{
@@ -132,23 +134,23 @@ func (t *txn) restoreAddress(ctx context.Context, user *models.User, email strin
 	return t.auditPhrase(ctx, user.ID, models.EventAccountRecovered, by)
 }
 
-// forgetIntruder voids what someone who is now shut out may have left, and empties the counts that they filled.
+// forgetIntruder revokes any access that an intruder may have set up, and resets the rate limits that they used up.
 func (t *txn) forgetIntruder(ctx context.Context, user *models.User) error {
 	if err := runHooks(ctx, t, t.s.Hooks.Recovering, *user); err != nil {
 		return err
 	}
 	// feature:totp
-	// The count of codes given after a mailed link stays, or a mailbox would be worth endless guesses.
+	// The limit on codes tried after a mailed link is not reset, or each reset link would give more guesses.
 	if err := t.forget(ctx, codeGuessesAt(entry{UserID: user.ID})...); err != nil {
 		return err
 	}
 	return t.forget(ctx, noticesTo(user.ID))
 }
 
-// reviewFirst leads to next by way of the page that lists what else opens the account.
+// reviewFirst returns the path of the security review, which lists the account's sign-in methods and then goes to next.
 func reviewFirst(next string) string { return pathReview + "?next=" + url.QueryEscape(next) }
 
-// Review returns what that page shows.
+// Review returns what the security review page shows.
 func (s *Service) Review(ctx context.Context, user *models.User) (review models.Review, err error) {
 	review.Since = s.Now().Add(-reviewLooksBack)
 	if review.Access, err = s.Access(ctx, user); err != nil {
@@ -158,8 +160,9 @@ func (s *Service) Review(ctx context.Context, user *models.User) (review models.
 	return review, err
 }
 
-// EndReview follows that page, on which the owner kept the ways in with these ids. While they read it,
-// an intruder may have come back by one, and then removed it, added another, or left something else behind.
+// EndReview finishes the security review, in which the owner kept the sign-in methods with these ids.
+// An intruder may have signed in while the page was open, so it ends the other sessions, runs the Recovering hooks
+// again, and fails if a method has been added.
 func (s *Service) EndReview(ctx context.Context, v Visitor, kept []string) error {
 	err := s.changeSecurely(ctx, v, func(t *txn, user *models.User) error {
 		if err := t.endOtherSessions(ctx, user); err != nil {

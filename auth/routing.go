@@ -11,23 +11,24 @@ import (
 	"example.com/foyer/models"
 )
 
-// arrival is an identity that a provider has just proved.
+// arrival is an identity that has just signed in at a provider, with its profile and tokens.
 type arrival struct {
 	Provider     models.Provider
 	Profile      models.Profile
 	Tokens       provider.Tokens
 	Asked        []string // the scopes that the attempt asked for
 	AuthTime     time.Time
-	Incomplete   bool // an outage hid a part of the profile
+	Incomplete   bool // a part of the profile could not be fetched
 	Fields       models.Fields
 	FieldsFailed bool
 	Email        string // the profile's, or one that the person typed
-	EmailUnknown bool   // an outage hid the email
-	WantsNew     bool   // the person chose a new account over one that only names their address
+	EmailUnknown bool   // the email could not be fetched
+	WantsNew     bool   // the person chose a new account over one that has their address unverified
 	Next         string
 }
 
 // route finds the account for someone who returns from a provider. Its cases are tried from top to bottom.
+// A provider "vouches" for an email when it says that it has verified that the address is this person's.
 func (t *txn) route(ctx context.Context, a arrival) (Outcome, error) {
 	p, err := t.s.provider(a.Provider.Name)
 	if err != nil {
@@ -56,16 +57,17 @@ func (t *txn) route(ctx context.Context, a arrival) (Outcome, error) {
 		cause := errors.New("its email belongs to another account")
 		return Outcome{}, refusalOf(known.UserID, reason.Because(cause))
 
-	// The identity came with an unclaimed account, and proves its address. It stays, and the other ways in end.
+	// The identity was imported with an unclaimed account, and vouches for its address, so it claims the account.
+	// The account's other imported sign-in methods are removed.
 	case isUnclaimedImport && provesAddress(p, a.Profile):
 		e.OpenedBy = known.ID
 		return t.signInByAddress(ctx, opened, a, e)
 
-	// The identity is known, and it alone says whose account this is.
+	// The identity is known, so sign in to its account, whatever its email is now.
 	case known != nil:
 		return t.signInKnown(ctx, known, emailIsAnothers, a, e)
 
-	// An outage hid the email. Going on without it could make a second account for someone who has one.
+	// The email could not be fetched. Going on without it could make a second account for someone who has one.
 	case a.EmailUnknown:
 		return Outcome{}, errProviderDown(a.Provider)
 
@@ -78,12 +80,12 @@ func (t *txn) route(ctx context.Context, a arrival) (Outcome, error) {
 	case a.Email == "":
 		return Outcome{Next: pathAskEmail}, awaitingEmail(t.v).save(ctx, t, "", flowLifetime, a)
 
-	// Not everyone may join, and nobody has proved the address. The identity waits while the person signs in
-	// or signs up another way. The page is the same for every address, so it tells a stranger nothing.
+	// Sign-up is restricted and the address is unverified, so hold the identity while the person signs in or signs up
+	// another way. The page is the same for every address, so it does not reveal who has an account.
 	case !a.Profile.Vouched && t.s.Methods.SignUp != models.SignUpOpen:
 		return t.hold(ctx, held{arrival: a})
 
-	// The identity is new, and an account has verified its email, or is unclaimed and has it.
+	// The identity is new, and its email is the verified address of an account, or the address of an unclaimed one.
 	case opened != nil:
 		hasOther, needsConsent, err := t.obstaclesToConnecting(ctx, opened.ID, p, a.Profile)
 		if err != nil {
@@ -96,19 +98,19 @@ func (t *txn) route(ctx context.Context, a arrival) (Outcome, error) {
 				"Sign in with that one, or in another way that you have used before.", a.Email, p.Label)
 			return Outcome{}, refusalOf(opened.ID, reason)
 		}
-		// The provider's word is not enough, so the owner must sign in and say that this identity is theirs.
+		// The email alone is not enough, so the owner must sign in and confirm that this identity is theirs.
 		if needsConsent {
 			return t.hold(ctx, held{arrival: a, AccountID: opened.ID})
 		}
-		// The provider's word proves the address, so connect the identity and sign in.
+		// The provider vouches for the address, so connect the identity and sign in.
 		return t.signInByAddress(ctx, opened, a, e)
 
-	// An account has just left this address, perhaps in an intruder's hands.
+	// An account has just changed away from this address. That may have been a takeover, so offer to undo it.
 	case changeAway != nil:
 		return t.meetFormerOwner(ctx, changeAway, p, a)
 
-	// An account may name this address without having verified it. Whoever typed it there may be
-	// a stranger or this same person, so the person chooses between that account and a new one.
+	// An account may have this address unverified. Whoever typed it there may be a stranger or this same person, so the
+	// person chooses between that account and a new one.
 	case a.Profile.Vouched && !a.WantsNew:
 		named, err := t.EmailIsNamed(ctx, a.Email)
 		if err != nil {
@@ -119,14 +121,14 @@ func (t *txn) route(ctx context.Context, a arrival) (Outcome, error) {
 		}
 	}
 
-	// No account has a claim to the identity or its email, so make a new one.
+	// The identity and its email lead to no account, so make a new one.
 	return t.signUpByProvider(ctx, a, e)
 }
 
-// signInByAddress opens the account whose address a provider has proved, and connects or refreshes the identity.
+// signInByAddress signs in to the account whose address a provider vouches for, and connects or updates the identity.
 func (t *txn) signInByAddress(ctx context.Context, user *models.User, a arrival, e entry) (Outcome, error) {
 	e.UserID, e.Connect, e.Mailbox = user.ID, &a, a.Email
-	// A mailbox is one factor, so not even skip_second_factor spares the other.
+	// An email address is only one factor, so the second is asked for even with skip_second_factor.
 	e.SecondFactor = false
 	return t.signIn(ctx, e)
 }
@@ -152,8 +154,8 @@ func (t *txn) signInKnown(
 	return t.signIn(ctx, e)
 }
 
-// meetFormerOwner offers to undo a change of address. A provider's word is enough for that only
-// where it would have been enough to connect the identity. Otherwise the offer goes by mail.
+// meetFormerOwner offers to undo a change of address to someone who arrives with the old address. It shows the undo
+// page only if the identity could have been connected without confirmation. Otherwise it mails the undo link.
 func (t *txn) meetFormerOwner(
 	ctx context.Context, change *models.AddressChange, p *provider.Provider, a arrival,
 ) (Outcome, error) {
@@ -172,7 +174,7 @@ func (t *txn) meetFormerOwner(
 	return Outcome{Next: pathCheckEmail, Notice: notice}, t.sendUndoLink(ctx, change)
 }
 
-// obstaclesToConnecting says whether the account has another identity at p, and whether its owner must be asked.
+// obstaclesToConnecting reports whether the account has another identity at p, and whether its owner must confirm.
 func (t *txn) obstaclesToConnecting(
 	ctx context.Context, userID string, p *provider.Provider, profile models.Profile,
 ) (hasOther, needsConsent bool, err error) {
@@ -184,12 +186,12 @@ func (t *txn) obstaclesToConnecting(
 		return i.Provider == p.Name || i.Issuer == p.Realm
 	})
 	disconnected, err := t.WasDisconnected(ctx, userID, profile)
-	// Only the owner can accept an address that is not vouched for, or take back their own disconnection.
+	// The owner must confirm an identity that does not vouch for the address, or that they once disconnected.
 	needsConsent = !provesAddress(p, profile) || disconnected
 	return hasOther, needsConsent, err
 }
 
-// provesAddress reports whether p vouches for the profile's email, and the config takes its word.
+// provesAddress reports whether p vouches for the profile's email, and the config trusts it to.
 func provesAddress(p *provider.Provider, profile models.Profile) bool {
 	return profile.Vouched && p.Config.Link != "confirm"
 }

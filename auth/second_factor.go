@@ -14,8 +14,8 @@ const pathSecondFactor = "/login/second-factor"
 
 func awaitingSecondFactor(v Visitor) ticket[entry] { return ticket[entry]{"second factor", v.Browser} }
 
-// awaitSecondFactor keeps e for this browser. A change to the account's credentials voids it,
-// unless it is an undo: an intruder could otherwise keep the owner from ever finishing one.
+// awaitSecondFactor stores the sign-in e until this browser gives a code. A change to the account's credentials cancels
+// it, unless it undoes an address change: an intruder could otherwise keep the owner from ever finishing.
 func (t *txn) awaitSecondFactor(ctx context.Context, e entry) (Outcome, error) {
 	voidedWith := e.UserID
 	if e.UndoID != "" {
@@ -30,7 +30,7 @@ func (s *Service) AwaitsSecondFactor(ctx context.Context, v Visitor) error {
 	return err
 }
 
-// GiveSecondFactor ends that sign-in with a code from the app, or a recovery code.
+// GiveSecondFactor finishes the waiting sign-in with a code from the authenticator app, or a recovery code.
 func (s *Service) GiveSecondFactor(ctx context.Context, v Visitor, code string) (Outcome, error) {
 	waiting, err := awaitingSecondFactor(v).peek(ctx, s.read(v))
 	if err != nil {
@@ -45,7 +45,7 @@ func (s *Service) GiveSecondFactor(ctx context.Context, v Visitor, code string) 
 		if err != nil {
 			return Outcome{}, err
 		}
-		// The guess was counted against the sign-in that waited a moment ago.
+		// The guess was counted against the sign-in that was read before this transaction, so the limits must match.
 		if !slices.Equal(codeGuessesAt(e), codeGuessesAt(waiting)) {
 			return Outcome{}, ErrExpired
 		}
@@ -60,8 +60,8 @@ func (s *Service) GiveSecondFactor(ctx context.Context, v Visitor, code string) 
 	})
 }
 
-// Six digits are safe only while guesses are few. A session that reauthenticates and a mailbox each
-// have a count of their own, so that someone who has only the password cannot block the owner.
+// codeGuessesAt limits guesses at six-digit codes, even with rate limits off. A reauthentication and a sign-in by email
+// are counted separately, so that someone who has only the password cannot lock the owner out.
 func codeGuessesAt(e entry) []rate {
 	key := e.UserID + cmp.Or(e.RenewID, models.ASCIIEmail(e.Mailbox))
 	return []rate{
@@ -77,14 +77,14 @@ func warningsTo(userID string) rate {
 // ratesForCode returns the limits that a guess counts against, and whether it is meant as a recovery code.
 func ratesForCode(v Visitor, e entry, code string) (rates []rate, recovery bool) {
 	rates = []rate{guessesBy(v)}
-	// Recovery codes cannot be guessed, so they still work when someone has used up the account's tries.
+	// Recovery codes are too long to guess, so they still work when the account's rate limit is used up.
 	if len(compact(code)) == recoveryCodeLength {
 		return rates, true
 	}
 	return append(rates, codeGuessesAt(e)...), false
 }
 
-// warnOfGuessing tells the owner, once a day, that someone who has their first factor has used up the tries.
+// warnOfGuessing tells the owner, at most once a day, that someone with their first factor hit the limit on codes.
 func (s *Service) warnOfGuessing(ctx context.Context, v Visitor, waiting entry) error {
 	return s.change(ctx, v, func(t *txn) error {
 		// The limit that was reached may be that of the IP address, which says nothing about this account.

@@ -8,7 +8,8 @@ import (
 	"example.com/foyer/models"
 )
 
-// mailRequest is what a visitor asked to have mailed. It does not say which mail the address got.
+// mailRequest is what a visitor asked to have mailed.
+// The mail that was sent may be of another kind, depending on whether the address has an account.
 type mailRequest struct {
 	link
 	Kind LinkKind
@@ -25,14 +26,14 @@ func lastMailRequest(v Visitor) ticket[mailRequest] {
 
 // keepMailRequest lets SendAgain repeat a request for an hour, or until the credentials of l's user change.
 func (t *txn) keepMailRequest(ctx context.Context, kind LinkKind, l link) error {
-	// A caller that is no browser has no page from which to ask again.
+	// Only a browser has a page with a button to send the mail again.
 	if t.v.Browser == "" {
 		return nil
 	}
 	return lastMailRequest(t.v).save(ctx, t, l.UserID, time.Hour, mailRequest{l, kind})
 }
 
-// SendAgain makes the visitor's last request for a mail anew, with all of its checks and limits.
+// SendAgain repeats the visitor's last request for a mail, with all of its checks and rate limits.
 func (s *Service) SendAgain(ctx context.Context, v Visitor) error {
 	r, err := lastMailRequest(v).peek(ctx, s.read(v))
 	if errors.Is(err, ErrExpired) {

@@ -9,7 +9,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// Authenticate returns the session that a cookie's token opens, or nil.
+// Authenticate returns the live session for a cookie's token, or nil.
 func (s *Service) Authenticate(ctx context.Context, token string) (*models.Session, error) {
 	session, err := s.DB.FindSessionByToken(ctx, hash(token))
 	if err != nil || !s.live(session) {
@@ -31,7 +31,7 @@ func (s *Service) live(session *models.Session) bool {
 		now.Before(session.ExpiresAt) && now.Sub(session.LastSeenAt) < s.Config.Session.IdleTimeout
 }
 
-// SignOut ends the visitor's session, and whatever this browser had under way.
+// SignOut ends the visitor's session, and cancels any sign-in that is in progress in this browser.
 func (s *Service) SignOut(ctx context.Context, v Visitor) error {
 	return s.change(ctx, v, func(t *txn) error {
 		err := errors.Join(
@@ -63,7 +63,7 @@ func (s *Service) EndSession(ctx context.Context, v Visitor, id string) error {
 		if err != nil {
 			return err
 		}
-		// Someone else's session gets the same answer as none, so that its id tells nothing.
+		// Another user's session gets the same error as a missing one, so that ids cannot be probed.
 		if session == nil || session.User.ID != user.ID {
 			return models.Errorf(models.Conflict, "That session has already ended.")
 		}
@@ -87,7 +87,7 @@ func (t *txn) endOtherSessions(ctx context.Context, user *models.User) error {
 	return t.auditPhrase(ctx, user.ID, models.EventSessionsEnded, models.Say("All other sessions"))
 }
 
-// shutOut ends a user's sessions but for keepID, and with them every sign-in, mailed link and change under way.
+// shutOut ends all of a user's sessions except keepID, and cancels their pending sign-ins and mailed links.
 func (t *txn) shutOut(ctx context.Context, userID, keepID string) error {
 	if err := t.DeleteSessions(ctx, userID, keepID); err != nil {
 		return err
@@ -95,8 +95,8 @@ func (t *txn) shutOut(ctx context.Context, userID, keepID string) error {
 	return t.voidTickets(ctx, userID)
 }
 
-// voidTickets ends all that a user has under way. That includes the links in their mailbox,
-// so they must be free to ask for new ones, however many an intruder has asked for.
+// voidTickets cancels all of a user's pending flows and mailed links. It also resets the rate limit on sign-in links,
+// so that they can ask for a new one however many an intruder has asked for.
 func (t *txn) voidTickets(ctx context.Context, userID string) error {
 	user, err := t.User(ctx, userID)
 	if err != nil {

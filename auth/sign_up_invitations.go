@@ -44,7 +44,7 @@ func (s *Service) InviteToSignUp(ctx context.Context, admin Visitor, typed, role
 			ID: db.NewID(), Email: email, Role: models.CleanLine(role, 50),
 			ExpiresAt: t.now.Add(signUpInvitationLifetime),
 		}
-		// A phone begins each field with a capital, and such a role would only look like the real one.
+		// Phone keyboards capitalise the first letter, and "Admin" would look like the admin role without being it.
 		looksLikeAdmin := invitation.Role != models.RoleAdmin && strings.EqualFold(invitation.Role, models.RoleAdmin)
 		if looksLikeAdmin {
 			return models.FieldError("role", "Write admin in lower case.")
@@ -72,7 +72,8 @@ func (s *Service) InviteToSignUp(ctx context.Context, admin Visitor, typed, role
 	return address, nil
 }
 
-// changeInvitations needs the operator, whose id is empty, or an admin with recent authentication.
+// changeInvitations runs fn in a transaction, for an admin with recent authentication or for the command line.
+// For the command line, adminID is empty.
 func (s *Service) changeInvitations(ctx context.Context, admin Visitor, fn func(t *txn, adminID string) error) error {
 	if admin.operator {
 		return s.change(ctx, admin, func(t *txn) error { return fn(t, "") })
@@ -92,7 +93,7 @@ func (t *txn) auditInvitation(ctx context.Context, by string, kind models.EventK
 	return t.auditPhrase(ctx, by, kind, models.Say("For %s, with the role %s.", i.Email, i.Role))
 }
 
-// voidSignUpInvitations stops an intruder from coming back by an invitation that they sent themselves.
+// voidSignUpInvitations cancels the invitations that a user has sent, since an intruder may have invited themselves.
 func voidSignUpInvitations(ctx context.Context, tx *db.Queries, user models.User) error {
 	return tx.DeleteSignUpInvitationsFrom(ctx, user.ID)
 }
@@ -117,8 +118,8 @@ func (t *txn) invitedAddress(ctx context.Context, token string) (string, error) 
 	return invitation.Email, err
 }
 
-// SignUpByInvitation is for an app in which no mail can prove an address. There the link stands for the mailbox,
-// on the word of the admin who handed it over, as a recovery link does.
+// SignUpByInvitation creates an account in an app that cannot verify addresses by mail.
+// The invitation link counts as verification, because an admin handed it over, as with a recovery link.
 //
 //nolint:revive,nolintlint // Not every app has a use for chosen.
 func (s *Service) SignUpByInvitation(ctx context.Context, v Visitor, token, chosen string) (Outcome, error) {
@@ -146,7 +147,7 @@ func (s *Service) useInvitation(ctx context.Context, v Visitor, token string, l 
 		if e.Method == models.MethodInvitation {
 			ready := locales.Of(ctx).T(
 				"Your account is ready. Add a way to sign in now, because the link works only once.")
-			// The claim of an imported account has a notice of its own.
+			// Claiming an imported account sets a notice too, so both are shown.
 			out.Notice = strings.TrimSpace(out.Notice + " " + ready)
 		}
 		return out, err

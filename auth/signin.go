@@ -12,15 +12,15 @@ import (
 	"example.com/foyer/models"
 )
 
-// Outcome is where a step of signing in leaves the visitor.
+// Outcome is the result of a step of signing in: where to go next, and any new session.
 type Outcome struct {
 	Next    string          // the path to go to
-	Notice  string          // what to say there; that page translates it, if it has no arguments
+	Notice  string          // the message to show there; that page translates it, if it has no arguments
 	Token   string          // if set, the new secret of the session cookie
 	Session *models.Session // the session that Token opens
 }
 
-// These are the pages on which a sign-in goes on.
+// These are the pages that a step of signing in may redirect to.
 const (
 	pathHome        = "/dashboard"
 	pathConnect     = "/link"
@@ -31,16 +31,16 @@ const (
 	pathReview      = "/settings/security/review"
 )
 
-// entry is a proven claim to an account.
+// entry describes a sign-in whose first factor has been checked.
 type entry struct {
 	UserID       string
 	Method       string
 	OpenedBy     string
 	Remember     bool
 	Next         string
-	AuthTime     time.Time // if set, when the provider last saw the person prove themselves
-	SecondFactor bool      // has been given, or is not asked of this method
-	Mailbox      string    // if set, the claim rests on holding this address
+	AuthTime     time.Time // if set, when the person last authenticated at the provider
+	SecondFactor bool      // the second factor has been given, or this method needs none
+	Mailbox      string    // if set, the person signed in by proving that they own this address
 	RenewID      string    // if set, the session that gains recent authentication, in place of a new one
 
 	// These change the account, so they wait for the second factor.
@@ -50,8 +50,8 @@ type entry struct {
 	UndoID       string // a change of address to undo
 }
 
-// signIn is the end of every way in. It checks that the account is enabled, asks for the second factor,
-// makes the change that waited for it, and opens a fresh session.
+// signIn is the last step of every sign-in method. It checks that the account is enabled, asks for the second factor,
+// makes any change that waited for it, and opens a new session.
 func (t *txn) signIn(ctx context.Context, e entry) (Outcome, error) {
 	user, err := t.User(ctx, e.UserID)
 	if err != nil {
@@ -79,14 +79,14 @@ func (t *txn) signIn(ctx context.Context, e entry) (Outcome, error) {
 		return t.renewSession(ctx, e)
 	}
 
-	// A mailbox opens an account that has not verified it only if that is unclaimed.
+	// Only an unclaimed account can be signed in to by its unverified address. Doing so claims it.
 	var claimNotice string
 	if e.Mailbox != "" && !user.EmailVerified {
 		if claimNotice, err = t.claim(ctx, user, e.OpenedBy); err != nil {
 			return Outcome{}, err
 		}
 	}
-	// From now on someone has been inside, so the account must never pass to another.
+	// Once someone has signed in, nobody else may claim the account.
 	if err := t.SetUnclaimed(ctx, user.ID, false); err != nil {
 		return Outcome{}, err
 	}
@@ -139,7 +139,7 @@ func (t *txn) pageAfter(ctx context.Context, user *models.User, e entry) (string
 	return next, nil
 }
 
-// openSession makes a fresh token, so that one planted before the sign-in is worth nothing.
+// openSession always makes a new token, which prevents session fixation.
 func (t *txn) openSession(ctx context.Context, user *models.User, e entry) (string, *models.Session, error) {
 	if old := t.v.Session; old != nil {
 		if err := t.DeleteSession(ctx, old.User.ID, old.ID); err != nil {
@@ -156,14 +156,14 @@ func (t *txn) openSession(ctx context.Context, user *models.User, e entry) (stri
 		IP: t.v.IP, UserAgent: t.v.UserAgent,
 		CreatedAt: t.now, AuthenticatedAt: t.now, LastSeenAt: t.now, ExpiresAt: t.now.Add(t.s.Config.Session.Lifetime),
 	}
-	// A provider that let the person through on an old session of its own gives no recent authentication.
+	// If the provider reused an old session of its own, this sign-in does not count as recent authentication.
 	if !e.AuthTime.IsZero() && e.AuthTime.Before(t.now) {
 		session.AuthenticatedAt = e.AuthTime
 	}
 	return token, session, t.CreateSession(ctx, session, hash(token))
 }
 
-// enter runs a step of signing in as a transaction, and records a refusal.
+// enter runs a step of signing in inside a transaction. If the step is refused, it audits that.
 func (s *Service) enter(
 	ctx context.Context, v Visitor, method string, step func(t *txn) (Outcome, error),
 ) (Outcome, error) {
@@ -193,10 +193,10 @@ func refusalOf(userID string, reason error) error { return refusal{reason, userI
 
 func (r refusal) Unwrap() error { return r.error }
 
-// refused audits err in a transaction of its own, since that of the sign-in has been undone.
+// refused audits a refused sign-in in a new transaction, since the sign-in's own was rolled back.
 func (s *Service) refused(ctx context.Context, v Visitor, method string, err error) error {
 	reason, ok := errors.AsType[*models.Error](err)
-	// These cost a stranger nothing, so they must not fill the table.
+	// Anyone can cause these errors without limit, so auditing them would let a stranger fill the table.
 	if !ok || isTooMany(err) || errors.Is(err, ErrExpired) || errors.Is(err, errLinkExpired) {
 		return err
 	}

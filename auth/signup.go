@@ -8,7 +8,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// signUp creates the account, if its address may join. The caller gives it a way in, in the same transaction.
+// signUp creates the account, if its address may join. The caller adds a sign-in method in the same transaction.
 func (t *txn) signUp(ctx context.Context, user *models.User, method string) error {
 	if err := t.checkNotHeld(ctx, user.Email); err != nil {
 		return err

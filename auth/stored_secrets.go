@@ -1,4 +1,6 @@
-// What a way in has stored stays when its feature is removed, and works again if the feature comes back.
+// The secrets of a sign-in method stay in the database when its feature is removed, and work again if it comes back.
+// So this file belongs to no feature: a recovery must still delete an intruder's secrets, and an account with a second
+// factor must still be protected.
 // So this file belongs to no feature: an intruder's secrets must go, and a second factor must hold, either way.
 
 package auth
@@ -11,7 +13,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// openedByReset marks a session that rests on the mailbox as well as on the password.
+// openedByReset marks a session that a reset link opened. It ends if the address changes or the password is removed.
 const openedByReset = "password reset"
 
 var errUncheckableFactor = models.Errorf(models.Forbidden, "This account has two-factor authentication, "+
@@ -61,7 +63,7 @@ func (s *Service) ClearTOTP(ctx context.Context, admin Visitor, userID string) e
 	})
 }
 
-// disableTOTP is told by whom, unless it is the user.
+// disableTOTP turns the second factor off. by says who did it, and is empty if it was the user.
 func (t *txn) disableTOTP(ctx context.Context, user *models.User, by models.Phrase) error {
 	credentials, err := t.Credentials(ctx, user.ID)
 	if err != nil || len(credentials.SealedTOTP) == 0 {

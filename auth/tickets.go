@@ -17,7 +17,8 @@ const flowLifetime = 15 * time.Minute
 var ErrExpired = models.Errorf(models.Invalid,
 	"That sign-in has expired, was already used, or began in another browser. Please start again.")
 
-// ticket carries a T from one request of a flow to the next. Only the hash of its secret is stored.
+// ticket carries a T from one request of a flow to a later one, as an encrypted row that expires.
+// The row is found by the hash of a secret, such as a cookie or a mailed token. The secret itself is not stored.
 type ticket[T any] struct {
 	kind   string
 	secret string
@@ -25,7 +26,7 @@ type ticket[T any] struct {
 
 func (k ticket[T]) id() string { return base64.RawURLEncoding.EncodeToString(hash(k.kind, k.secret)) }
 
-// save stores the value. If userID is set, a change to that user's credentials voids the ticket.
+// save stores the value. If userID is set, a change to that user's credentials cancels the ticket.
 func (k ticket[T]) save(ctx context.Context, t *txn, userID string, lifetime time.Duration, value T) error {
 	// Everyone who lacks a secret would otherwise share one ticket.
 	if k.secret == "" {

@@ -13,7 +13,7 @@ import (
 // tokenRequest says whose access token is wanted.
 type tokenRequest struct {
 	userID, provider string
-	replace          string // an access token that will not do, although it may be valid
+	replace          string // an access token to replace even if it is still valid
 }
 
 func (r tokenRequest) needsRefresh(tokens provider.Tokens, now time.Time) bool {
@@ -29,8 +29,8 @@ func (s *Service) validToken(ctx context.Context, r tokenRequest) (Token, error)
 		if !r.needsRefresh(old, s.Now()) {
 			return Token{old.Access, old.ExpiresAt, old.Scopes}, nil
 		}
-		// Callers in this process share one refresh. It outlives them, since a rotated token must be saved.
-		// The key names the old token, so that a hook never waits for the refresh that is running it.
+		// Callers in this process share one refresh. It goes on if they cancel, since a rotated token must be saved.
+		// The key includes the old token, so that a hook that asks for a token cannot deadlock on its own refresh.
 		key := strings.Join([]string{r.userID, r.provider, r.replace, old.Access}, "\n")
 		refreshed := s.refreshes.DoChan(key, func() (any, error) { return s.refresh(context.WithoutCancel(ctx), r) })
 		select {
@@ -60,7 +60,7 @@ func (s *Service) refresh(ctx context.Context, r tokenRequest) (Token, error) {
 		if !leased {
 			return nil
 		}
-		// A refresh may call for discovery, tokens and keys.
+		// The lease covers three requests: for discovery, tokens and keys.
 		identity.RefreshingUntil = t.now.Add(3*s.Config.ProviderTimeout + 5*time.Second)
 		return t.SaveIdentity(ctx, identity)
 	})
@@ -87,14 +87,14 @@ func (s *Service) refresh(ctx context.Context, r tokenRequest) (Token, error) {
 	return Token{fresh.Access, fresh.ExpiresAt, fresh.Scopes}, nil
 }
 
-// endRefresh gives up the lease, and stores what came of the refresh.
+// endRefresh releases the lease, and stores the result of the refresh.
 func (t *txn) endRefresh(
 	ctx context.Context, identity *models.Identity, old, fresh provider.Tokens, failure error,
 ) (err error) {
 	identity.RefreshingUntil = time.Time{}
 	label, current := t.s.Methods.Label(identity.Provider), t.s.tokensOf(identity)
 	switch {
-	// A sign-in has meanwhile brought a grant of its own.
+	// A sign-in has stored newer tokens meanwhile, so those are kept.
 	case current.Refresh != old.Refresh:
 	case failure == nil:
 		if current.ID != old.ID {

@@ -14,7 +14,7 @@ var (
 	// ErrReconnect means that a provider no longer honours a user's tokens. Send them to /settings/connections.
 	ErrReconnect = models.Errorf(models.Conflict,
 		"Our access to that provider has ended. Reconnect it in your settings.")
-	// ErrNoRefreshToken means that a refresh was asked for, but the provider gave nothing to make it with.
+	// ErrNoRefreshToken means that a refresh was asked for, but the provider gave no refresh token.
 	ErrNoRefreshToken = models.Errorf(models.Conflict, "Our access to that provider cannot be renewed.")
 	// ErrDisabled means that the user is disabled. Their tokens are kept, and serve again once they are enabled.
 	ErrDisabled = models.Errorf(models.Forbidden, "This account has been disabled.")
@@ -46,7 +46,7 @@ func (s *Service) ForceRefresh(ctx context.Context, userID, name string) (Token,
 }
 
 // RefreshToken returns a user's refresh token at a provider, or "" if it gave none.
-// Where a provider rotates them, spending it elsewhere ends the app's own access.
+// If the provider rotates refresh tokens, using this one elsewhere ends the app's own access.
 func (s *Service) RefreshToken(ctx context.Context, userID, name string) (string, error) {
 	tokens, err := s.honouredTokens(ctx, userID, name)
 	return tokens.Refresh, err
@@ -62,7 +62,7 @@ func (s *Service) IDToken(ctx context.Context, userID, name string) (string, err
 	return s.tokensOf(identity).ID, nil
 }
 
-// enabledIdentity is identityAt for handing out tokens: the app must not act for someone whom it has locked out.
+// enabledIdentity is like identityAt, but refuses a disabled user, whose tokens the app must not use.
 func (s *Service) enabledIdentity(ctx context.Context, userID, name string) (*models.Identity, error) {
 	identity, err := s.identityAt(ctx, userID, name)
 	if err != nil {
@@ -90,7 +90,8 @@ func (s *Service) honouredTokens(ctx context.Context, userID, name string) (prov
 	return s.tokensOf(identity), nil
 }
 
-// needsReconnect stores nothing about tokens that no key opens, so restoring the key brings them back.
+// needsReconnect reports whether the tokens were rejected, are missing or cannot be decrypted.
+// The last case is not stored, so the tokens work again if the key is restored.
 func (s *Service) needsReconnect(identity *models.Identity) bool {
 	return identity.NeedsReconnect || s.tokensOf(identity).Access == ""
 }
@@ -102,7 +103,7 @@ type sealedTokens struct {
 	Usual               []string
 }
 
-// tokensOf gives no tokens where no key opens them.
+// tokensOf decrypts an identity's tokens. They are empty if no key can decrypt them.
 func (s *Service) tokensOf(identity *models.Identity) provider.Tokens {
 	plain, _ := s.Keys.Open("identities", identity.ID, identity.SealedTokens)
 	var stored sealedTokens

@@ -30,11 +30,11 @@ var ErrTOTPIsOn = models.Errorf(models.Conflict, "Two-factor authentication is o
 
 func (s *Service) addTOTP() {
 	s.Methods.TOTP = s.Config.Methods.TOTP
-	// Those who have it are still asked when it is switched off.
+	// Users who already have a second factor are still asked for it when the config switches TOTP off.
 	s.askSecondFactor = (*txn).awaitSecondFactor
 }
 
-// totpSetup keeps the otpauth URL until a code shows that the app has it.
+// totpSetup is the ticket that keeps the otpauth URL until a correct code shows that the authenticator app has it.
 func totpSetup(v Visitor) ticket[string] { return ticket[string]{"totp setup", v.Session.ID} }
 
 // TOTPSetup returns the secret to enrol. It stays the same when the page is loaded again.
@@ -110,7 +110,7 @@ func (s *Service) EnableTOTP(ctx context.Context, v Visitor, code string) (recov
 		if recoveryCodes, err = t.newRecoveryCodes(ctx, user.ID); err != nil {
 			return err
 		}
-		// Whoever is in already, with one factor, could otherwise turn it off again.
+		// Anyone who is already signed in with one factor could otherwise turn it off again.
 		if err := t.shutOut(ctx, user.ID, v.Session.ID); err != nil {
 			return err
 		}
@@ -152,7 +152,7 @@ func (s *Service) NewRecoveryCodes(ctx context.Context, v Visitor) (codes []stri
 	return codes, err
 }
 
-// newRecoveryCodes makes ten of 80 bits each, which is enough for a plain hash.
+// newRecoveryCodes makes ten codes. Each has 80 random bits, so a fast hash is enough to protect it.
 func (t *txn) newRecoveryCodes(ctx context.Context, userID string) ([]string, error) {
 	var codes []string
 	var hashes [][]byte
@@ -167,7 +167,8 @@ func (t *txn) newRecoveryCodes(ctx context.Context, userID string) ([]string, er
 	return codes, t.ReplaceRecoveryCodes(ctx, userID, hashes)
 }
 
-// useCode allows a step of drift either way. A step counts once, so a code that was seen is of no use.
+// useCode checks a TOTP code, allowing one time step of clock drift either way.
+// Each step is accepted only once, so a code cannot be replayed.
 func (t *txn) useCode(ctx context.Context, credentials *models.Credentials, code string) error {
 	secret, err := t.s.Keys.Open("credentials", credentials.UserID, credentials.SealedTOTP)
 	if err != nil {
@@ -188,7 +189,7 @@ func (t *txn) useCode(ctx context.Context, credentials *models.Credentials, code
 	return errWrongCode
 }
 
-// compact reads a code however it was spaced, and whichever keyboard typed it.
+// compact normalises a typed code: it drops spaces and dashes, and converts to lower case and ASCII digits.
 func compact(code string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.In(r, unicode.White_Space, unicode.Dash, unicode.Cf) {

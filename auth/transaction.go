@@ -16,7 +16,7 @@ type txn struct {
 	v   Visitor
 	now time.Time
 
-	askerID string // the user who is signed in, even where v is emptied to keep their whereabouts out of an event
+	askerID string // the signed-in user, even after v is cleared to keep their IP address out of an event
 }
 
 // change runs fn in a transaction.
@@ -30,7 +30,7 @@ func (s *Service) change(ctx context.Context, v Visitor, fn func(t *txn) error) 
 	})
 }
 
-// read gives the helpers without a transaction, for calls that change nothing.
+// read returns a txn that is not in a database transaction, for calls that change nothing.
 func (s *Service) read(v Visitor) *txn {
 	return &txn{Queries: &s.DB.Queries, s: s, v: v, now: s.Now()}
 }
@@ -56,7 +56,7 @@ func (s *Service) changeSecurely(ctx context.Context, v Visitor, fn func(t *txn,
 	})
 }
 
-// user reads the session again, so that one revoked a moment ago changes nothing.
+// user returns the signed-in user. It reads the session again, so that one that was just revoked cannot make changes.
 func (t *txn) user(ctx context.Context) (*models.User, error) {
 	if t.v.Session == nil {
 		return nil, models.ErrSignedOut
@@ -85,13 +85,13 @@ func (t *txn) auditPhrase(ctx context.Context, userID string, kind models.EventK
 	})
 }
 
-// securityNotice is an event, and the mail that tells of it.
+// securityNotice is an audit event, and the mail that tells the account's owner about it.
 type securityNotice struct {
 	kind                  models.EventKind
 	detail, subject, text models.Phrase
 }
 
-// announce is audit for a change that the owner is told of by mail.
+// announce audits a change, and notifies the account's owner by mail.
 func (t *txn) announce(ctx context.Context, user *models.User, n securityNotice) error {
 	if err := t.auditPhrase(ctx, user.ID, n.kind, n.detail); err != nil {
 		return err
@@ -100,8 +100,8 @@ func (t *txn) announce(ctx context.Context, user *models.User, n securityNotice)
 	if !user.EmailVerified {
 		return nil
 	}
-	// One account must not be able to fill the queue that everyone's links wait in. Past the limit
-	// only the mail is left out, since the change may be the one that shuts an intruder out.
+	// One account must not be able to flood the mail queue. Past the rate limit the mail is skipped, but the change
+	// goes ahead, since it may be the one that locks an intruder out.
 	if t.v.Session != nil {
 		if allowed, err := t.withinLimit(ctx, noticesTo(t.v.Session.User.ID)); !allowed {
 			return err
@@ -119,7 +119,7 @@ func (t *txn) announce(ctx context.Context, user *models.User, n securityNotice)
 
 // reader returns the Locale in which to mail a user, or someone with no account if user is nil.
 func (t *txn) reader(ctx context.Context, user *models.User) locales.Locale {
-	// The browser of an admin, or of any other user, says nothing about this one.
+	// When an admin or another user causes the mail, their browser's language says nothing about the recipient.
 	if user != nil && t.askerID != "" && t.askerID != user.ID {
 		return t.s.Locales.ForUser(user)
 	}

@@ -6,13 +6,13 @@ import (
 	"example.com/foyer/models"
 )
 
-// An account is unclaimed if it was imported with an unverified address, and nobody has signed in to it yet.
-// It goes to whoever proves that address, as a reset would have given it to them in the system that it came from.
+// An account is "unclaimed" if it was imported with an unverified address, and nobody has signed in to it yet.
+// Whoever proves that they own the address "claims" it, just as a reset would have let them in to the old system.
 
-// accountAt returns the account that a proof of email opens: the one that has verified it, or else an unclaimed one.
-// It also returns the change by which an account has lately left that address.
+// accountAt returns the account that the owner of email may sign in to: the one that has verified it, or else an
+// unclaimed one. It also returns any change away from that address that can still be undone.
 func (t *txn) accountAt(ctx context.Context, email string) (*models.User, *models.AddressChange, error) {
-	// All three are looked up for every address, so that each answer takes as long.
+	// All three lookups run for every address, so that the timing does not reveal whether it has an account.
 	owner, err := t.FindEmailOwner(ctx, email)
 	if err != nil {
 		return nil, nil, err
@@ -22,7 +22,7 @@ func (t *txn) accountAt(ctx context.Context, email string) (*models.User, *model
 		return nil, nil, err
 	}
 	unclaimed, err := t.FindUnclaimedUser(ctx, email)
-	// An account that has just left the address can still return to it.
+	// The address is reserved while a change can be undone, so an unclaimed account cannot be claimed by it then.
 	if owner != nil || change != nil {
 		return owner, change, err
 	}
@@ -60,7 +60,8 @@ func (t *txn) claim(ctx context.Context, user *models.User, keepID string) (noti
 	})
 }
 
-// endImportedWaysIn shuts out whoever typed the address in the earlier system, since that may have been a stranger.
+// endImportedWaysIn removes the imported password and identities, except keepID, since a stranger may have signed up
+// with this address in the old system.
 // No disconnection is recorded, so an identity that vouches for the address can connect again.
 func (t *txn) endImportedWaysIn(ctx context.Context, userID, keepID string) error {
 	identities, err := t.Identities(ctx, userID)

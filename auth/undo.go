@@ -11,22 +11,23 @@ import (
 	"example.com/foyer/models"
 )
 
-// An intruder who changes the address cuts the owner off from every reset. So the old address
-// can undo the change for a week, and until then no other account can have that address.
+// An intruder who changes the address stops the owner from getting reset links.
+// So the old address can undo the change for a week, and is reserved for that account until then.
 const undoLifetime = 7 * 24 * time.Hour
 
-// openedByUndo marks a session that rests on the mailbox, as one from an operator's link does not.
+// openedByUndo marks a session that an undo link opened. Unlike an admin's recovery link, that proves the address.
 const openedByUndo = "undo link"
 
 var errAddressReserved = models.Errorf(models.Conflict,
 	"Another account left this address less than seven days ago, and can still return to it.")
 
-// suspectFrom is a day before the change, since an intruder may prepare other ways in first.
+// suspectFrom returns the time from which an undo distrusts changes to the account.
+// It is a day before the address changed, since an intruder may add sign-in methods first.
 func suspectFrom(change *models.AddressChange) time.Time {
 	return change.ChangedAt.Add(-24 * time.Hour)
 }
 
-// offerUndo tells the user's present address of the move to newEmail. No limit holds this mail back.
+// offerUndo tells the user's current address of the change to newEmail. This mail is not rate limited.
 func (t *txn) offerUndo(ctx context.Context, user *models.User, newEmail string) error {
 	earlier, err := t.FindChangeFrom(ctx, newEmail, t.now)
 	if err != nil {
@@ -37,8 +38,8 @@ func (t *txn) offerUndo(ctx context.Context, user *models.User, newEmail string)
 		To: user.Email, Subject: reader.T("The email address was changed"),
 		Text: reader.T("The email address of your %s account was changed to %s.", t.s.Config.Name, newEmail),
 	}
-	// When the account goes back to an earlier address, those in between may be an intruder's. They get no say.
-	// The address itself keeps its links, since going back removes nothing else that an intruder has.
+	// When the account returns to an earlier address, those in between may be an intruder's, so they cannot undo.
+	// The earlier address keeps its undo links, since changing back does not remove what else an intruder has added.
 	if earlier != nil {
 		if err := t.DeleteChangesFromOtherAddresses(ctx, earlier); err != nil {
 			return err
@@ -54,7 +55,7 @@ func (t *txn) offerUndo(ctx context.Context, user *models.User, newEmail string)
 	return t.mailUndo(ctx, reader, change, notice)
 }
 
-// undoPath makes a link whose ticket names no user, so that no later change to the account voids it.
+// undoPath makes an undo link. Its ticket has no user id, so that no later change to the account can cancel it.
 func (t *txn) undoPath(ctx context.Context, change *models.AddressChange, lifetime time.Duration) (string, error) {
 	token := rand.Text()
 	return LinkUndo.path(token), mailed(LinkUndo, token).save(ctx, t, "", lifetime, link{ChangeID: change.ID})
@@ -71,7 +72,7 @@ func (t *txn) mailUndo(ctx context.Context, reader locales.Locale, change *model
 	return t.mail(ctx, reader, m)
 }
 
-// remindOfUndo answers someone who asks to get in by an address that its account has just left.
+// remindOfUndo mails a new undo link when someone tries to sign in with an account's previous address.
 func (t *txn) remindOfUndo(ctx context.Context, change *models.AddressChange) error {
 	user, err := t.User(ctx, change.UserID)
 	// If the account has come back to the address, there is nothing to explain.
@@ -86,7 +87,7 @@ func (t *txn) remindOfUndo(ctx context.Context, change *models.AddressChange) er
 	})
 }
 
-// sendUndoLink is remindOfUndo for someone who is then told to check their email, and may ask again.
+// sendUndoLink is like remindOfUndo, but also lets the visitor ask for the mail again.
 func (t *txn) sendUndoLink(ctx context.Context, change *models.AddressChange) error {
 	if err := t.keepMailRequest(ctx, LinkUndo, link{ChangeID: change.ID}); err != nil {
 		return err
@@ -107,7 +108,7 @@ func (s *Service) sendUndoLinkAgain(ctx context.Context, v Visitor, changeID str
 	})
 }
 
-// showUndo is remindOfUndo for someone who has just proved that the address is theirs.
+// showUndo redirects straight to the undo page, for someone who has just proved that the old address is theirs.
 func (t *txn) showUndo(ctx context.Context, change *models.AddressChange) (Outcome, error) {
 	path, err := t.undoPath(ctx, change, flowLifetime)
 	return Outcome{Next: path}, err
@@ -137,8 +138,8 @@ func (t *txn) openChange(ctx context.Context, id string) (*models.AddressChange,
 	return change, nil
 }
 
-// UndoAddressChange signs in like any other way, so the undo waits for the second factor.
-// Until then the link stays good, and the person can come back with their phone.
+// UndoAddressChange restores the old address and signs in. If the account has a second factor, the undo waits for it.
+// The link stays valid until then, so the person can come back with their phone.
 func (s *Service) UndoAddressChange(ctx context.Context, v Visitor, token string) (Outcome, error) {
 	return s.enter(ctx, v, models.MethodRecovery, func(t *txn) (Outcome, error) {
 		change, err := t.changeOfLink(ctx, token)
@@ -152,7 +153,7 @@ func (s *Service) UndoAddressChange(ctx context.Context, v Visitor, token string
 		return t.signIn(ctx, entry{
 			UserID: change.UserID, Method: models.MethodRecovery, OpenedBy: openedByUndo,
 			Mailbox: change.OldEmail, UndoID: change.ID,
-			// A second factor that was set up lately may be the intruder's.
+			// A second factor that was set up recently may be the intruder's, so it is not asked for.
 			SecondFactor: slices.Contains(suspect, models.SecretTOTP),
 		})
 	})
@@ -164,7 +165,7 @@ func (t *txn) undo(ctx context.Context, user *models.User, changeID string) erro
 	if err != nil {
 		return err
 	}
-	// Later changes lose their links. Earlier ones keep theirs, since this one may be the intruder's.
+	// The undo links of later changes are cancelled. Earlier ones stay valid, since an intruder may be using this one.
 	if err := t.DeleteAddressChanges(ctx, user.ID, change.ChangedAt); err != nil {
 		return err
 	}

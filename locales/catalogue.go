@@ -98,7 +98,7 @@ func (c *Catalogue) Match(acceptLanguage string) string {
 	if len(c.offered) == 1 {
 		return ""
 	}
-	// The matcher would guess that whoever reads Welsh reads English, and pass over the default.
+	// Languages that are not offered are dropped, or the matcher would map Welsh to English and not to the default.
 	wanted := slices.DeleteFunc(acceptedTags(acceptLanguage), func(tag language.Tag) bool {
 		return !slices.Contains(c.bases, baseOf(tag))
 	})
@@ -153,13 +153,13 @@ func (c *Catalogue) find(tag string) *translations {
 	return nil
 }
 
-// zoneName keeps out other spellings of a path, such as Europe//Berlin, and the other files among the host's zones.
+// zoneName refuses other spellings of a path, such as Europe//Berlin, and other files in the host's zoneinfo folder.
 var zoneName = regexp.MustCompile(`^[A-Z][\w+-]{1,20}(/[A-Z][\w+-]{1,20}){0,2}$`)
 
-// maxZones is more than there are. It matters on a disk that takes a name in any mix of upper and lower case.
+// maxZones caps the cache above the number of real zones. On a case-insensitive disk, each has many spellings.
 const maxZones = 1000
 
-// findZone keeps each zone, because loading one reads a file.
+// findZone caches each zone, because loading one reads a file.
 func (c *Catalogue) findZone(name string) *time.Location {
 	c.zonesLock.Lock()
 	zone := c.zones[name]
@@ -195,8 +195,8 @@ func WithPick(ctx context.Context, tag string) context.Context {
 	return context.WithValue(ctx, pickKey{}, tag)
 }
 
-// ForAsker returns the Locale in which to write to someone who has asked for it, as for a sign-in link. The request
-// supplies what their account does not say, or everything if user is nil. Outside a request, the default does.
+// ForAsker returns the Locale for a mail that its recipient asked for, such as a sign-in link. The account's settings
+// come first, and the request fills in the rest, or everything if user is nil. Outside a request, the default does.
 func (c *Catalogue) ForAsker(ctx context.Context, user *models.User) Locale {
 	if user == nil {
 		user = &models.User{}
@@ -205,7 +205,7 @@ func (c *Catalogue) ForAsker(ctx context.Context, user *models.User) Locale {
 	if request.language == nil {
 		return c.ForUser(user)
 	}
-	// A pick says more than the browser of the last sign-in does.
+	// A language that the visitor picked outranks that of the browser at their last sign-in.
 	picked, _ := ctx.Value(pickKey{}).(string)
 	tag := c.FirstOffered(user.Language, picked, user.LastLanguage, request.Language())
 	return c.Locale(tag, cmp.Or(user.TimeZone, request.Zone().String()))

@@ -11,7 +11,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// datePart is text that T does not set apart in a right-to-left sentence, so that a date reads in one direction.
+// datePart is text that T does not wrap in direction marks, so that a right-to-left date stays in one piece.
 type datePart string
 
 // Name is what the language calls itself, or else its tag.

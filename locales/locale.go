@@ -1,4 +1,4 @@
-// Package locales holds a PO file for each language, and puts messages, numbers and times into a reader's words.
+// Package locales holds a PO file for each language, translates messages, and formats numbers and times.
 // Start with Locale in this file. After a change to a message, run "task translate".
 package locales
 
@@ -17,7 +17,7 @@ import (
 type Locale struct {
 	language *translations
 	zone     *time.Location
-	regional *numberStyle // nil if numbers are written as in the language at large
+	regional *numberStyle // nil unless the reader's region decides how numbers are written
 }
 
 type contextKey struct{}
@@ -62,7 +62,7 @@ func (l Locale) Say(phrase models.Phrase) string {
 	return l.T(phrase.Format, phrase.Args...)
 }
 
-// Text translates a message that is no format, and has no arguments. Never pass it what a user has typed.
+// Text translates a message that is not a format string. Never pass it what a user has typed.
 func (l Locale) Text(english string) string {
 	if translated := l.language.find(english, "", 1); translated.text != "" {
 		return translated.text
@@ -102,7 +102,7 @@ func (l Locale) Zone() *time.Location {
 	return l.zone
 }
 
-// These unseen marks keep an address or a name in one piece inside a right-to-left sentence.
+// These invisible Unicode marks keep an address or a name in one piece inside a right-to-left sentence.
 const isolateStart, isolateEnd = "\u2068", "\u2069"
 
 // fill formats a translation. Its verbs are numbered, so it may leave an argument out, as "one minute" does.
@@ -117,7 +117,7 @@ func (l Locale) fill(translated po.Format, args []any) string {
 	return fmt.Sprintf(translated.Numbered, filling...)
 }
 
-// isolateTexts passes over a text that %q quotes, since that would spell the marks out.
+// isolateTexts wraps each string argument in those marks. It skips one that %q formats, which would escape them.
 func isolateTexts(args []any, verbs []po.Verb) {
 	for i, arg := range args {
 		isQuoted := slices.Contains(verbs, po.Verb{Argument: i + 1, Letter: "q"})
@@ -127,7 +127,7 @@ func isolateTexts(args []any, verbs []po.Verb) {
 	}
 }
 
-// readable returns a copy of args in which phrases, amounts, dates and times are in the reader's words.
+// readable returns a copy of args in which phrases, amounts, dates and times are formatted for the reader.
 func (l Locale) readable(args []any) []any {
 	written := make([]any, len(args))
 	for i, arg := range args {

@@ -23,7 +23,8 @@ var englishNumbers = numberStyle{minus: "-", group: ",", decimal: ".", groupSize
 
 var sampleNumber = regexp.MustCompile(`^(\D+).*\D(\d+)(\D+)890(\D+)00$`)
 
-// numberStyleOf takes apart a sample, since x/text tells its signs in no other way. The digits are always 0 to 9.
+// numberStyleOf finds a language's separators by formatting a sample number, since x/text does not export them.
+// The digits are always 0 to 9.
 func numberStyleOf(tag language.Tag) numberStyle {
 	latinDigits, _ := tag.SetTypeForKey("nu", "latn") // both are well-formed
 	sample := message.NewPrinter(latinDigits).Sprint(number.Decimal(-1234567890, number.Scale(2)))
@@ -31,7 +32,7 @@ func numberStyleOf(tag language.Tag) numberStyle {
 	if parts == nil {
 		return englishNumbers
 	}
-	// The tables of x/text are older than the narrow space.
+	// The tables of x/text predate the narrow no-break space, which has replaced the wide one between groups.
 	group := strings.ReplaceAll(parts[3], "\u00a0", "\u202f")
 	return numberStyle{minus: parts[1], group: group, decimal: parts[4], groupSize: len(parts[2])}
 }
@@ -61,7 +62,7 @@ func (l Locale) InRegion(acceptLanguage string) Locale {
 	return l
 }
 
-// numbersIn keeps each region's style, because working one out is slow.
+// numbersIn caches each region's style, because working one out is slow.
 func (t *translations) numbersIn(region language.Region) *numberStyle {
 	if style, known := t.regions.Load(region); known {
 		return style.(*numberStyle)
@@ -72,7 +73,7 @@ func (t *translations) numbersIn(region language.Region) *numberStyle {
 	return &style
 }
 
-// write takes a number like -1234.50.
+// write formats a plain number, such as -1234.50, in this style.
 func (s numberStyle) write(plain string) string {
 	unsigned, isNegative := strings.CutPrefix(plain, "-")
 	text, decimals, hasDecimals := strings.Cut(unsigned, ".")
@@ -110,7 +111,7 @@ func (l Locale) CSVSeparator() rune {
 
 const swissGroup = "’"
 
-// inEnglish gives a typed number the signs that package models reads.
+// inEnglish converts a typed number's separators to the English ones, which package models parses.
 func (s numberStyle) inEnglish(typed string) string {
 	switch {
 	case s.decimal == ",":
@@ -126,7 +127,7 @@ func (l Locale) ParseNumber(typed string) (int64, error) {
 	return models.ParseWholeNumber(l.numbers().inEnglish(typed))
 }
 
-// ParseMoney reads an amount as the reader's language writes it, and refuses one that could mean two.
+// ParseMoney reads an amount as the reader's language writes it, and refuses one that is ambiguous.
 func (l Locale) ParseMoney(typed string) (models.Money, error) {
 	english := l.numbers().inEnglish(typed)
 	amount, err := models.ParseMoney(english)

@@ -19,7 +19,7 @@ type translations struct {
 	regions     sync.Map // a *numberStyle for each language.Region that has been asked for
 	plurals     po.PluralRule
 	messages    map[string]translation
-	english     *translations // en.po, whose wording shows where this file has none
+	english     *translations // en.po, which is the fallback for a message that this file lacks
 }
 
 type translation struct {
@@ -73,7 +73,7 @@ func (t *translations) find(one, other string, count int) wording {
 	if message.englishPlural != "" {
 		form = t.plurals.Form(count)
 	}
-	// An entry that was made for another plural, or for none, says nothing about counts other than 1.
+	// If the entry's English plural differs or is missing, it can be used only for a count of 1.
 	fits := count == 1 || message.englishPlural == other
 	if fits && form < len(message.forms) && message.forms[form].text != "" {
 		return message.forms[form]

@@ -12,12 +12,12 @@ import (
 
 const noticesAnHour = 5
 
-// Actor changes who is in a team, in one user's name. Each change is audited in its own transaction.
+// Actor changes a team's membership on behalf of one user. Each change and its audit events share one transaction.
 type Actor struct {
 	s             Service
 	userID        string
 	ip, userAgent string
-	recent        bool // whether the user has just proved who they are
+	recent        bool // whether the user has recent authentication
 }
 
 // As returns the actor for a request. A visitor who is signed out is in no team.
@@ -36,7 +36,8 @@ type news struct {
 	member models.Membership
 	text   models.Phrase
 
-	// The subjects of the mails to the member and to the other owners. Without one, no mail goes.
+	// These are the subjects of the mails to the member and to the other owners.
+	// If one is empty, that mail is not sent.
 	toMember, toOwners models.Phrase
 }
 
@@ -56,7 +57,7 @@ func (a Actor) report(ctx context.Context, tx *db.Queries, n news) error {
 		return err
 	}
 	for _, m := range members {
-		// An owner who is disabled has no business with who comes and goes.
+		// CanManage leaves out disabled owners, who must not be told about changes.
 		if m.CanManage() && m.User.ID != n.member.User.ID {
 			if err := a.tell(ctx, tx, m.User, n, n.toOwners); err != nil {
 				return err
@@ -98,15 +99,15 @@ func (a Actor) audit(
 		ID: db.NewID(), UserID: userID, Kind: kind, Detail: text.String(), Wording: text.Encoded(),
 		CreatedAt: a.s.Now(),
 	}
-	// Nobody else may learn where the actor sits.
+	// Only the actor's own event shows their IP address and user agent.
 	if userID == a.userID {
 		event.IP, event.UserAgent = a.ip, a.userAgent
 	}
 	return tx.CreateEvent(ctx, &event)
 }
 
-// mayMail keeps one account from filling the queue. It counts by recipient and subject,
-// so that an intruder cannot use up the limit elsewhere and then remove an owner in silence.
+// mayMail is the rate limit that keeps one account from flooding the mail queue. It counts by recipient and subject, so
+// that an intruder cannot use it up on other notices and then remove an owner unnoticed.
 func (a Actor) mayMail(ctx context.Context, tx *db.Queries, recipientID, subject string) (bool, error) {
 	if !a.s.Config.RateLimits {
 		return true, nil
@@ -124,9 +125,10 @@ func hash(text string) []byte {
 	return sum[:]
 }
 
-// noteForReview dates a joining or a promotion, since an intruder may use either to stay in the owner's teams.
+// noteForReview records when someone joined or became an owner, for the security review after an account takeover.
+// An intruder may use either to keep access to the victim's teams.
 func (s Service) noteForReview(ctx context.Context, tx *db.Queries, n news) error {
-	// The news of a change of role has the member as they were before it.
+	// For a change of role, n.member still has the old role.
 	promoted := n.kind == models.EventTeamRoleChanged && !n.member.IsOwner()
 	if n.kind != models.EventTeamMemberJoined && !promoted {
 		return nil

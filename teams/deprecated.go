@@ -6,7 +6,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// trusted acts for code that has no session to show, and so answers for recent authentication itself.
+// trusted returns an Actor for code that has no session. That code must check recent authentication itself.
 func (s Service) trusted(userID string) Actor { return Actor{s: s, userID: userID, recent: true} }
 
 // Delete removes a team for all its members.
@@ -44,7 +44,7 @@ func (s Service) Invite(ctx context.Context, userID, teamID, typed string) (link
 	return s.trusted(userID).Invite(ctx, teamID, typed)
 }
 
-// Withdraw voids an invitation.
+// Withdraw cancels an invitation.
 //
 // Deprecated: Use [Actor.Withdraw], which records where the request came from.
 func (s Service) Withdraw(ctx context.Context, userID, teamID, invitationID string) error {

@@ -9,7 +9,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// Register ties teams to the life of an account.
+// Register adds the hooks that keep teams in step with accounts: at sign-up, deletion, recovery, export and the sweep.
 func Register(accounts *auth.Service) {
 	s, hooks := Service{accounts.Parts}, &accounts.Hooks
 	if s.Config.PersonalTeams {
@@ -36,7 +36,7 @@ func (s Service) isInvited(ctx context.Context, tx *db.Queries, email string) (b
 	return tx.IsInvitedToATeam(ctx, email, s.Now())
 }
 
-// voidInvitations stops an intruder from joining a team by an invitation that they sent themselves.
+// voidInvitations cancels the invitations that a user has sent, since an intruder may have invited themselves.
 func voidInvitations(ctx context.Context, tx *db.Queries, user models.User) error {
 	return tx.DeleteInvitationsFrom(ctx, user.ID)
 }
@@ -55,7 +55,7 @@ func (s Service) releaseTeams(ctx context.Context, tx *db.Queries, user models.U
 	return nil
 }
 
-// release deletes a team that the user has alone, and refuses to leave any other without an owner.
+// release deletes a team whose only member is the user, and refuses to leave any other team without an owner.
 func (s Service) release(ctx context.Context, tx *db.Queries, own models.Membership) error {
 	others, err := otherMembers(ctx, tx, own)
 	switch {

@@ -58,7 +58,7 @@ func (a Actor) Invite(ctx context.Context, teamID, typed string) (link string, e
 	})
 }
 
-// Withdraw voids an invitation.
+// Withdraw cancels an invitation.
 func (a Actor) Withdraw(ctx context.Context, teamID, invitationID string) error {
 	return a.s.asOwner(ctx, a.userID, teamID, func(tx *db.Queries, own *models.Membership) error {
 		open, err := tx.Invitations(ctx, teamID, a.s.Now())
@@ -77,12 +77,12 @@ func (a Actor) Withdraw(ctx context.Context, teamID, invitationID string) error 
 	})
 }
 
-// Invitation returns what a link invites to, without using it.
+// Invitation returns the invitation behind a link, without using it up.
 func (s Service) Invitation(ctx context.Context, token string) (*models.Invitation, error) {
 	return s.invitation(ctx, &s.DB.Queries, hash(token))
 }
 
-// FindAccepted returns the membership that the user has by this link, or nil.
+// FindAccepted returns the membership that the user got by accepting this link, or nil.
 func (s Service) FindAccepted(ctx context.Context, userID, token string) (*models.Membership, error) {
 	return s.DB.FindMembershipByInvitation(ctx, userID, hash(token))
 }
@@ -192,7 +192,7 @@ func (a Actor) AcceptReceived(ctx context.Context, invitationID string) (models.
 	return a.accept(ctx, invitation.TokenHash)
 }
 
-// Decline voids an invitation to the actor.
+// Decline deletes an invitation that the actor has received.
 func (a Actor) Decline(ctx context.Context, invitationID string) error {
 	invitation, err := a.received(ctx, invitationID)
 	if err != nil {

@@ -92,7 +92,7 @@ func (a Actor) takeOut(ctx context.Context, tx *db.Queries, n news) error {
 	if err := tx.DeleteMember(ctx, team.ID, user.ID); err != nil {
 		return err
 	}
-	// No invitation may bring them back: neither one that they sent to another address of theirs, nor one to them.
+	// They must not be able to rejoin by an invitation, whether it was sent to them or by them to another address.
 	if err := tx.DeleteOrphanedInvitations(ctx, team.ID); err != nil {
 		return err
 	}
@@ -102,7 +102,7 @@ func (a Actor) takeOut(ctx context.Context, tx *db.Queries, n news) error {
 	return a.report(ctx, tx, n)
 }
 
-// checkOwnerChange decides whether the actor may make member an owner, or end their being one.
+// checkOwnerChange checks that the actor may promote member to owner, or demote or remove them as one.
 func (a Actor) checkOwnerChange(ctx context.Context, tx *db.Queries, member models.Membership) error {
 	others, err := otherMembers(ctx, tx, member)
 	switch {
@@ -112,7 +112,7 @@ func (a Actor) checkOwnerChange(ctx context.Context, tx *db.Queries, member mode
 		return errPersonal
 	case isNeeded(member, others):
 		return errNeedsOwner
-	// Otherwise a stolen cookie would be enough to take a team for good.
+	// Otherwise a stolen cookie would be enough to take over a team.
 	case !a.recent:
 		return models.ErrNeedsReauth
 	}

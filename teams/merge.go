@@ -9,15 +9,15 @@ import (
 	"example.com/foyer/models"
 )
 
-// RegisterMerging has memberships follow a merge of two accounts.
+// RegisterMerging adds the hooks that move memberships when two accounts are merged.
 func RegisterMerging(accounts *auth.Service) {
 	s, hooks := Service{accounts.Parts}, &accounts.Hooks
 	hooks.Merging = append(hooks.Merging, s.mergeMemberships)
 	hooks.PlanningMerge = append(hooks.PlanningMerge, nameMergedTeams)
 }
 
-// mergeMemberships keeps the higher role in each team. The other's personal team keeps its id,
-// which is then no user's, and so it becomes an ordinary team.
+// mergeMemberships keeps the higher role in each team.
+// A team is personal if its id is a user's id, so the other account's personal team becomes an ordinary team.
 func (s Service) mergeMemberships(ctx context.Context, tx *db.Queries, e auth.Merging) error {
 	kept, err := tx.Memberships(ctx, e.Survivor.ID)
 	if err != nil {
@@ -59,7 +59,7 @@ func (s Service) mergeMemberships(ctx context.Context, tx *db.Queries, e auth.Me
 	return nil
 }
 
-// The page of a merge spells out the table team_invitations. Its name is here for "task translate" to find.
+// The merge page makes this label from the table name team_invitations. It is listed here for "task translate" to find.
 var _ = models.Say("Team invitations")
 
 // nameMergedTeams shows the teams by name, in place of a count of memberships.

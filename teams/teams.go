@@ -1,8 +1,8 @@
-// Package teams lets users share data. It is also the example of a feature with rules of its own:
-// it joins the app through hooks, and auth knows nothing of it.
+// Package teams lets users share data. It is also the example of a feature with rules of its own: it embeds core.Parts
+// for the database and mail, and joins the app through hooks, so auth knows nothing of it.
 //
-// Start with Service in teams.go, which reads, makes and renames teams, and Actor in actor.go, which
-// changes who is in one. Register in hooks.go ties teams to the life of an account.
+// Start with Service in teams.go, which reads, makes and renames teams, and Actor in actor.go, which changes who is in
+// one. Register in hooks.go adds the hooks.
 package teams
 
 import (
@@ -104,7 +104,8 @@ func (a Actor) Delete(ctx context.Context, teamID string) error {
 	})
 }
 
-// asOwner runs fn in a transaction that first checks the user's role, so that one lost a moment ago counts for nothing.
+// asOwner runs fn if the user owns the team.
+// It checks inside the transaction, so a role that was just lost does not count.
 func (s Service) asOwner(
 	ctx context.Context, userID, teamID string, fn func(tx *db.Queries, own *models.Membership) error,
 ) error {

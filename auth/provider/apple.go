@@ -48,7 +48,7 @@ func apple(cfg config.Provider) (kind, error) {
 
 func applePerson(x *exchange) (models.Profile, error) {
 	p := models.Profile{Subject: x.user.text("sub"), Email: x.user.text("email"), Vouched: x.user.yes("email_verified")}
-	// The name comes once, through the browser. Nothing else in that unsigned value is believed.
+	// Apple sends the name only once, in an unsigned form field. Nothing else in that field is trusted.
 	var user Claims
 	if json.Unmarshal([]byte(x.response.User), &user) == nil {
 		p.Name = user.text("name.firstName") + " " + user.text("name.lastName")

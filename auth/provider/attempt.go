@@ -16,7 +16,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// Request is what an attempt asks beyond the usual.
+// Request holds the options of one attempt, beyond those in the provider's config.
 type Request struct {
 	Scopes  []string
 	Fresh   bool // the person must sign in at the provider anew
@@ -38,10 +38,11 @@ type Result struct {
 	Profile models.Profile
 	Tokens  Tokens
 	User    Claims // all that the provider said about the person
-	// AuthTime is when they last proved themselves there.
-	// It is zero unless the provider says so, and can be asked for a fresh sign-in.
+	// AuthTime is when the person last authenticated at the provider.
+	// It is zero unless the provider reports it, and can be asked for a fresh sign-in.
 	AuthTime time.Time
-	// Incomplete is the outage that hid a part of Profile and User. EmailUnknown says that the email is in that part.
+	// Incomplete is the error that kept a part of Profile and User from being fetched.
+	// EmailUnknown says that the email is in that part.
 	Incomplete   error
 	EmailUnknown bool
 }
@@ -75,7 +76,7 @@ func (p *Provider) Begin(ctx context.Context, state string, request Request) (st
 	if !p.Config.SkipNonce {
 		a.Nonce = rand.Text()
 	}
-	// The usual driver's session holds just the URL, which nothing reads again.
+	// The default driver's session holds only the URL, which is not needed again, so it is not stored.
 	if p.kind.driver != nil {
 		a.Session = session.Marshal()
 	}
@@ -98,7 +99,7 @@ func (p *Provider) Begin(ctx context.Context, state string, request Request) (st
 // ErrCancelled means that the person said no at the provider.
 var ErrCancelled = errors.New("cancelled at the provider")
 
-// Finish spends the code of r, whose state the caller has matched to a, and learns who came.
+// Finish exchanges the authorization code in r, and returns who signed in. The caller must have matched r's state to a.
 func (p *Provider) Finish(ctx context.Context, a Attempt, r Response) (*Result, error) {
 	x, err := p.newExchange(ctx, r.Code, r.State, a.Verifier)
 	if err != nil {
@@ -147,9 +148,9 @@ func (x *exchange) finish() (*Result, error) {
 	}, nil
 }
 
-// validSubject refuses what a failed lookup or a lossy decoding would give many people alike.
+// validSubject refuses the values that a failed lookup or a lossy decoding would give to many different people.
 func (x *exchange) validSubject(subject string) bool {
-	// In a signed ID token, 0 names someone. Elsewhere it is what a missing number turns into.
+	// In a signed ID token, 0 is a real id. Elsewhere it is what a missing number decodes to.
 	if subject == "0" {
 		return x.kind.openID
 	}

@@ -65,7 +65,7 @@ func (c Claims) single(path string) string {
 	return ""
 }
 
-// seconds reads a count of seconds, up to some thousand years.
+// seconds reads a count of seconds. One that is negative or beyond about 3,000 years reads as 0.
 func (c Claims) seconds(path string) int64 {
 	if n, err := strconv.ParseFloat(c.text(path), 64); err == nil && n > 0 && n < 1e11 {
 		return int64(n)

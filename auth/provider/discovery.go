@@ -13,7 +13,7 @@ import (
 	"example.com/foyer/internal/config"
 )
 
-// endpoints is where a provider is and what it can do.
+// endpoints holds a provider's URLs, its signing keys and the features that it supports.
 type endpoints struct {
 	Issuer, AuthURL, TokenURL, UserURL, JWKSURL, RevokeURL string
 
@@ -38,8 +38,8 @@ func (p *Provider) Check(ctx context.Context) (string, error) {
 	return "discovery is in order", err
 }
 
-// endpoints looks again every hour, which also forgets withdrawn keys.
-// While the provider is down, the last answer serves.
+// endpoints returns the provider's endpoints, which it caches for an hour, so withdrawn signing keys are dropped too.
+// While the provider is down, the last result is used.
 func (p *Provider) endpoints(ctx context.Context) (*endpoints, error) {
 	now, last := p.options.Now(), p.resolved.Load()
 	if last != nil && now.Before(last.renewAt) {
@@ -87,13 +87,13 @@ func (p *Provider) discover(ctx context.Context) (endpoints, error) {
 	if slices.Contains(found.list("prompt_values_supported"), "select_account") {
 		at.chooserPrompt = "select_account"
 	}
-	// Tokens from a replaced token endpoint are not for the original one to see.
+	// If the config overrides the token URL, its tokens must not be sent to the built-in revocation URL.
 	if at.RevokeURL == "" && cfg.TokenURL == "" {
 		at.RevokeURL = fixed.RevokeURL
 	}
 	lacksKeys := p.kind.openID && !config.IsSecureURL(at.JWKSURL)
 	switch {
-	// A document that names another issuer could speak for that issuer's people.
+	// A discovery document that names another issuer could be used to impersonate that issuer's users.
 	case p.kind.discovery != "" && p.kind.issuerOf == nil && found.text("issuer") != cfg.Issuer:
 		return at, fmt.Errorf("discovery names the issuer %q, but %q is configured", found.text("issuer"), cfg.Issuer)
 	case !config.IsSecureURL(at.AuthURL) || !config.IsSecureURL(at.TokenURL) || lacksKeys:

@@ -15,8 +15,8 @@ import (
 	"github.com/markbates/goth/providers/openidConnect"
 )
 
-// exchange is one conversation with a provider. goth takes no context, sends no PKCE
-// verifier and drops most of the token reply, so its HTTP client does these things for it.
+// exchange holds the state of one series of requests to a provider. goth takes no context, sends no PKCE verifier and
+// drops most of the token reply, so it is given an HTTP client that makes up for all three.
 type exchange struct {
 	*Provider
 	ctx     context.Context
@@ -69,8 +69,8 @@ func (x *exchange) client() *http.Client {
 	})
 }
 
-// redeemCode sends goth's token request. After a failure x/oauth2 tries again in
-// another style; that try gets the first answer, so that a code is spent only once.
+// redeemCode sends goth's token request. After a failure, x/oauth2 retries with another style of client authentication.
+// That retry gets the first error again, so that the code is sent only once.
 func (x *exchange) redeemCode(r *http.Request) (*http.Response, error) {
 	if x.grantError == nil {
 		x.grantError = r.ParseForm()

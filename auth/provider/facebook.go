@@ -16,7 +16,7 @@ import (
 
 const facebookGraph = "https://graph.facebook.com"
 
-// facebook uses URLs without a version, which follow the oldest one that the app may call.
+// facebook uses URLs without an API version, for which Facebook picks the oldest version that the app may call.
 func facebook(cfg config.Provider) kind {
 	k := kind{
 		label: "Facebook",
@@ -72,7 +72,7 @@ func facebookRevoke(x *exchange, tokens Tokens) error {
 	return err
 }
 
-// facebookProof is the query that shows a call to come from this app.
+// facebookProof returns the appsecret_proof query, which proves that a call comes from this app.
 func facebookProof(x *exchange, accessToken string) string {
 	mac := hmac.New(sha256.New, []byte(x.Config.ClientSecret))
 	mac.Write([]byte(accessToken))

@@ -37,7 +37,7 @@ func gitHub(cfg config.Provider) kind {
 		person:       gitHubPerson,
 		revoke:       gitHubRevoke,
 		driver: func(x *exchange) goth.Provider {
-			// Given no scopes, goth leaves the list of emails alone. It would read only one page.
+			// Without scopes, goth does not fetch the list of emails, of which it would read only the first page.
 			driver := github.NewCustomisedURL(
 				cfg.ClientID, "", x.options.CallbackURL, x.at.AuthURL, x.at.TokenURL, x.at.UserURL, "")
 			driver.HTTPClient = x.client()
@@ -46,7 +46,7 @@ func gitHub(cfg config.Provider) kind {
 	}
 }
 
-// gitHubAPI returns where a site's API is. Those that GitHub runs have a host for it; Enterprise Server has a path.
+// gitHubAPI returns the API's base URL. Sites that GitHub hosts use a subdomain, and Enterprise Server uses a path.
 func gitHubAPI(site string) string {
 	if parsed, err := url.Parse(strings.ToLower(site)); err == nil {
 		if host := parsed.Hostname(); host == "github.com" || strings.HasSuffix(host, ".ghe.com") {
@@ -65,7 +65,7 @@ func gitHubPerson(x *exchange) (models.Profile, error) {
 		Name: x.user.text("name"), Username: x.user.text("login"), AvatarURL: x.user.text("avatar_url"),
 	}
 	emails, err := gitHubEmails(x)
-	// Without the scope for the list, there is only the public address, which proves nothing.
+	// If the scope for the list was denied, there is only the public address, which counts as unverified.
 	if !errors.Is(err, errDenied) {
 		x.incomplete, x.emailUnknown = err, err != nil
 	}
@@ -107,8 +107,8 @@ func gitHubEmails(x *exchange) ([]Claims, error) {
 	return all, nil
 }
 
-// MustRefreshToRevoke reports whether Revoke would spend the refresh token first. GitHub finds the grant only by
-// a valid access token, and the refresh token outlives that by months.
+// MustRefreshToRevoke reports whether Revoke would first use up the refresh token.
+// GitHub can revoke a grant only by a valid access token, and the refresh token outlives that by months.
 func (p *Provider) MustRefreshToRevoke(tokens Tokens) bool {
 	return p.Type == "github" && tokens.Refresh != "" && tokens.Stale(p.options.Now())
 }

@@ -15,7 +15,7 @@ import (
 	"example.com/foyer/internal/config"
 )
 
-// jarm says how to open a response that comes as a JWT, which OAuth calls JARM.
+// jarm holds the settings to verify and decrypt an authorization response that comes as a JWT, which OAuth calls JARM.
 type jarm struct {
 	algorithm jose.SignatureAlgorithm
 	key       crypto.PrivateKey // nil unless responses are encrypted

@@ -102,14 +102,14 @@ func (x *exchange) verifyUserinfo(token string) (Claims, error) {
 	return c, err
 }
 
-// headerOf reads a token's header alone, which spares parsing the whole token twice.
-// The key set refuses a header that repeats a name, so both read it alike.
+// headerOf decodes only a token's header, without verifying it.
+// The key set refuses a header that repeats a name, so the two cannot read it differently.
 func headerOf(token string) Claims {
 	header, _, _ := strings.Cut(token, ".")
 	return decodePart(header)
 }
 
-// payloadOf is only for a token that has been verified before.
+// payloadOf decodes a token's payload without checking it. Use it only for a token that has been verified before.
 func payloadOf(token string) Claims {
 	_, rest, _ := strings.Cut(token, ".")
 	payload, _, _ := strings.Cut(rest, ".")
@@ -145,7 +145,7 @@ func (x *exchange) verifyIDToken() (Claims, error) {
 	case atHash != "" && strings.TrimRight(atHash, "=") != tokenHash(algorithm, accessToken):
 		return nil, errors.New("its at_hash belongs to another access token")
 	}
-	// Only a provider that can be asked for a fresh sign-in can be held to one.
+	// auth_time is checked only if the provider can be asked for a fresh sign-in, with max_age.
 	if x.kind.reauthParams["max_age"] == "" || x.Config.SkipAuthTime {
 		return c, nil
 	}
@@ -158,7 +158,7 @@ func (x *exchange) verifyIDToken() (Claims, error) {
 	promised = promised && x.Type != "microsoft"
 	isStale := x.authTime.Before(x.attempt.StartedAt.Add(-clockSkew))
 	if x.attempt.Fresh && (promised || !x.authTime.IsZero()) && isStale {
-		// Trying again would end here again, so the person is told what helps.
+		// A retry would fail in the same way, so the message says what to do instead.
 		const advice = "%s did not ask you to sign in again. Sign out there and try again, or confirm another way."
 		cause := errors.New("its auth_time shows no fresh sign-in; if the provider cannot give one, set skip_auth_time")
 		return nil, models.Errorf(models.Invalid, advice, x.Label).Because(cause)

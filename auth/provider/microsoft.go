@@ -35,7 +35,7 @@ func microsoft(cfg config.Provider) kind {
 		chooser:        "select_account",
 		takesOnePrompt: true,
 		person:         microsoftPerson,
-		// A token must come from its own tenant's issuer. microsoftPerson decides which tenants may.
+		// A token's issuer must match its own tenant. microsoftPerson decides which tenants are allowed.
 		issuerOf: func(issuer string, c Claims) string {
 			return tenantSuffix.ReplaceAllLiteralString(issuer, "/"+c.text("tid")+"/v2.0")
 		},
@@ -49,7 +49,8 @@ func microsoft(cfg config.Provider) kind {
 	return k
 }
 
-// microsoftPerson reads the ID token alone. Any tenant's admin can put any address in Graph's mail.
+// microsoftPerson reads only the ID token.
+// The "mail" field in Graph is not trusted, since any tenant's admin can set it to any address.
 func microsoftPerson(x *exchange) (models.Profile, error) {
 	tenant, object := x.user.text("tid"), x.user.text("oid")
 	if tenant == "" || object == "" {

@@ -56,7 +56,7 @@ func openIDPerson(x *exchange) (models.Profile, error) {
 	if more.Subject != p.Subject || more.Subject == "" {
 		return p, errors.New("userinfo is about another subject than the ID token")
 	}
-	// A flag vouches only for the address that it came with.
+	// An email_verified flag applies only to the address that it came with.
 	if !emailSettled && (p.Email == "" || p.Email == more.Email) {
 		p.Email, p.Vouched = more.Email, more.Vouched
 	}
@@ -76,7 +76,7 @@ func readPerson(c Claims, names config.ClaimNames) models.Profile {
 		}
 		return c.text(usual...)
 	}
-	// email_verified speaks of the claim "email", and of no other.
+	// email_verified applies only to the claim "email", and not to another that the config names.
 	if names.EmailVerified == "" && cmp.Or(names.Email, "email") == "email" {
 		names.EmailVerified = "email_verified"
 	}

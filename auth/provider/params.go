@@ -35,7 +35,7 @@ func (x *exchange) params(a Attempt) map[string]string {
 	return params
 }
 
-// neededPrompts returns the values of the parameter "prompt" without which r would not be met.
+// neededPrompts returns the values of the "prompt" parameter that r requires.
 func (x *exchange) neededPrompts(r Request) (needed []string) {
 	// OpenID Connect lets a provider ignore offline_access unless it is told to ask for consent.
 	configured, isSet := x.Config.AuthParams["prompt"]
@@ -49,7 +49,7 @@ func (x *exchange) neededPrompts(r Request) (needed []string) {
 	return needed
 }
 
-// joinPrompts keeps the usual values beside the needed ones, unless the provider would refuse the two together.
+// joinPrompts adds the needed values to the usual ones. It drops the usual ones if the provider would refuse both.
 func (x *exchange) joinPrompts(usual string, needed []string) string {
 	if usual == "none" || x.kind.takesOnePrompt {
 		usual = ""

@@ -1,5 +1,5 @@
-// Package provider runs the exchange with a sign-in provider, through goth. It learns who came,
-// and leaves to package auth which account that opens.
+// Package provider runs the OAuth or OpenID Connect exchange with a sign-in provider, through goth.
+// It finds out who signed in there. Package auth decides which account that is.
 //
 // Start with Begin and Finish in attempt.go. Each type of provider is a file that describes a kind,
 // such as google.go; the other files are the protocol. Add a type of your own in custom.go.
@@ -96,7 +96,7 @@ type Options struct {
 	Reroute func(url string) string
 }
 
-// Provider is one configured provider. Making one calls nobody, so one that is down stops nothing.
+// Provider is one configured provider. Creating one makes no request, so the app starts even if the provider is down.
 type Provider struct {
 	models.Provider
 	Config config.Provider
@@ -124,7 +124,7 @@ func New(cfg config.Provider, options Options) (*Provider, error) {
 		options:  options,
 		mode:     cmp.Or(cfg.ResponseMode, k.responseMode, "query"),
 	}
-	// With no ID token, whoever answers at the token URL says who people are.
+	// Without an ID token, identities are only as trustworthy as the token endpoint, so they are tied to its URL.
 	if !k.openID {
 		p.Realm = strings.TrimSpace(cmp.Or(cfg.TokenURL, k.Issuer, k.TokenURL) + " " + cfg.Issuer)
 	}
@@ -132,7 +132,7 @@ func New(cfg config.Provider, options Options) (*Provider, error) {
 		return nil, cfg.Problem("type",
 			"its kind names no Issuer, so its subjects could be taken for another provider's")
 	}
-	// Accounts made at the stand-in must not open for the real provider's subjects.
+	// An account that was made at the stand-in must not be reachable by the same subject at the real provider.
 	if cfg.Played {
 		p.Realm = "stand-in:" + p.Realm
 	}

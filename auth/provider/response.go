@@ -63,7 +63,7 @@ func (p *Provider) ReadResponse(ctx context.Context, query, body url.Values) (Re
 	}, nil
 }
 
-// checkResponse looks at iss first (RFC 9207), so that one provider cannot answer for another.
+// checkResponse checks iss first (RFC 9207), to prevent a mix-up attack, in which one provider answers for another.
 func (x *exchange) checkResponse() error {
 	switch r := x.response; {
 	case r.Issuer == "" && !r.Signed && (x.at.sendsIss || x.Config.RequireIss):

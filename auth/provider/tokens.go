@@ -32,7 +32,7 @@ func (t Tokens) Stale(now time.Time) bool {
 	}
 	var margin time.Duration
 	if t.Refresh != "" {
-		// Half a minute is left in which to use it, but a short-lived token is not stale from the start.
+		// A token is renewed half a minute early, or halfway through its lifetime if that is under a minute.
 		margin = min(30*time.Second, cmp.Or(t.Lifetime, time.Minute)/2)
 	}
 	return t.ExpiresAt.Sub(now) <= margin
@@ -74,7 +74,7 @@ func (p *Provider) Revoke(ctx context.Context, tokens Tokens) error {
 	return x.scrub(err)
 }
 
-// asClient returns a POST that carries the client's credentials, in the one style that the provider takes.
+// asClient returns a POST with the client's credentials, in the body or in a header as the provider requires.
 func (x *exchange) asClient(endpoint string, form url.Values) (*http.Request, error) {
 	id, secret := x.Config.ClientID, x.Config.ClientSecret
 	if x.kind.clientSecret != nil { // feature:apple
@@ -139,7 +139,8 @@ func rejectsGrant(status int, code, description string) bool {
 	case "invalid_grant", "interaction_required", "bad_refresh_token", "invalid_refresh_token", "invalid_token":
 		return true
 	case "invalid_request":
-		// X says this of a dead refresh token. A complaint about settings names them, such as the grant type.
+		// X (Twitter) uses this code for an invalid refresh token.
+		// An error about settings mentions them, such as the grant type.
 		words := strings.ReplaceAll(strings.ToLower(description), "_", " ")
 		aboutToken := strings.Contains(words, "refresh token") && !strings.Contains(words, "grant type") ||
 			strings.Contains(words, "value passed for the token was invalid")

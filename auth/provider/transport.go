@@ -14,10 +14,10 @@ import (
 
 const maxReplySize = 1 << 20
 
-// ErrUnavailable marks a failure that may pass: no answer, a slow one, or an overloaded server.
+// ErrUnavailable marks a temporary failure: no answer, a slow one, or an overloaded server.
 var ErrUnavailable = errors.New("provider unavailable")
 
-// errDenied marks an answer that will be the same next time.
+// errDenied marks a permanent failure, which a retry would not fix.
 var errDenied = errors.New("request denied")
 
 type roundTripper func(*http.Request) (*http.Response, error)
@@ -34,7 +34,7 @@ func newClient(transport roundTripper) *http.Client {
 	}}
 }
 
-// limited is fetch as a transport.
+// limited adapts fetch to a roundTripper, so that a client gets its deadline and size cap.
 func (p *Provider) limited(r *http.Request) (*http.Response, error) {
 	reply, _, err := p.fetch(r)
 	return reply, err
@@ -66,7 +66,7 @@ func (p *Provider) fetch(r *http.Request) (*http.Response, []byte, error) {
 	return reply, body, nil
 }
 
-// overloaded knows GitHub's rate limits too, which it reports as 403.
+// overloaded reports whether a reply means "try again later". That includes GitHub's rate limits, which come as 403.
 func overloaded(reply *http.Response) bool {
 	status := reply.StatusCode
 	asksToWait := reply.Header.Get("Retry-After") != "" || reply.Header.Get("X-RateLimit-Remaining") == "0"

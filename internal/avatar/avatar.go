@@ -58,7 +58,7 @@ func (m Maker) Make(ctx context.Context, upload []byte) ([]byte, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	// A small JPEG can ask for many minutes of work.
+	// Even a small JPEG can be crafted to take minutes to decode.
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
 	picture, _, err := image.Decode(until{ctx, bytes.NewReader(upload)})
@@ -82,7 +82,7 @@ func isCutOff(format string, file []byte) bool {
 	return false
 }
 
-// until reads until its context ends, which is the only way to stop a decoder.
+// until is a reader that fails once its context ends, which is the only way to stop a decoder.
 type until struct {
 	ctx context.Context
 	io.Reader

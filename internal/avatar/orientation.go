@@ -12,7 +12,7 @@ func orientation(format string, file []byte) int {
 	marker := markers[format]
 	for rest, found := file, marker != ""; found; {
 		_, rest, found = bytes.Cut(rest, []byte(marker))
-		// In WebP a length, and at times JPEG's marker, stand before the TIFF header.
+		// In WebP, a length and sometimes JPEG's marker come before the TIFF header.
 		for _, skip := range []int{0, 4, 10} {
 			if value := tiffOrientation(rest[min(skip, len(rest)):]); value != 0 {
 				return value

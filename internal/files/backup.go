@@ -9,8 +9,8 @@ import (
 	"github.com/google/uuid"
 )
 
-// Copy gives the folder named to each file of sizes, which are by id, unless it has it already.
-// It returns the ids that are whole in neither folder.
+// Copy copies files between two folders. sizes has the size of each file by id, and a file that the target already has
+// at that size is skipped. It returns the ids of the files that are complete in neither folder.
 func Copy(ctx context.Context, sizes map[string]int64, from, to string) (missing []string, err error) {
 	source, target := folder(from), folder(to)
 	for id, size := range sizes {
@@ -31,7 +31,7 @@ func Copy(ctx context.Context, sizes map[string]int64, from, to string) (missing
 	return missing, nil
 }
 
-// Snapshot gives a new folder every stored file of another. It links them if it can, which takes no space.
+// Snapshot copies every stored file to a new folder. It makes hard links where it can, which take no space.
 func Snapshot(ctx context.Context, from, to string) error {
 	source, target := folder(from), folder(to)
 	entries, err := os.ReadDir(from)

@@ -1,8 +1,9 @@
 // Package files keeps uploads in a local folder. Start with Store in this file.
 // With s3.go, they can be in an S3-compatible store instead. // feature:s3
 //
-// Each file has a row, and bytes under the row's id. It stays while a record refers to the row by a foreign key.
-// removal.go deletes the rest. It goes by rows alone, so it never touches anything else that is stored there.
+// Each file has a row in the database, and its content is stored under the row's id.
+// A file stays for as long as one of the app's records refers to its row by a foreign key. removal.go deletes the
+// others. It finds them through the database, so it never touches anything else in the same storage.
 package files
 
 import (
@@ -22,17 +23,17 @@ import (
 	"example.com/foyer/models"
 )
 
-// waitForRecord is how long an upload may take, and how long it then waits for a record to take it.
+// waitForRecord is how long an upload may take, and also how long it is then kept while no record refers to it.
 const waitForRecord = 24 * time.Hour
 
 var errMissing = models.Errorf(models.NotFound, "That file is missing from our storage.")
 
-// place is where the bytes are.
+// place is the storage backend that holds the content of files.
 type place interface {
 	put(ctx context.Context, id string, content io.Reader) error
 	// open returns fs.ErrNotExist for bytes that are not there.
 	open(ctx context.Context, id string) (io.ReadSeekCloser, error)
-	// remove also clears up after a put that was cut short. Bytes that are not there are no error.
+	// remove also cleans up after an interrupted put. A missing file is not an error.
 	remove(ctx context.Context, id string) error
 	// String describes the place without any secret.
 	String() string
@@ -46,7 +47,7 @@ type Store struct {
 	now   func() time.Time
 }
 
-// New returns the store that FILES_URL names. It makes nothing and calls nobody yet.
+// New returns the store that FILES_URL names. It does not create or contact the storage yet.
 func New(cfg *config.Config, database *db.DB, log *slog.Logger, now func() time.Time) (*Store, error) {
 	place, err := placeOf(cfg)
 	return &Store{place: place, db: database, log: log, now: now}, err
@@ -88,7 +89,7 @@ func (s *Store) Add(
 // write stores the bytes, and then the row.
 func (s *Store) write(ctx context.Context, source *checkedContent) error {
 	id, due := source.file.ID, s.now().Add(waitForRecord)
-	// This comes before the first byte, so that the sweep knows of an upload that a crash cuts short.
+	// The removal is scheduled before the first byte is written, so that the sweep cleans up after a crash.
 	if err := s.db.ScheduleFileRemoval(ctx, due, id); err != nil {
 		return err
 	}
@@ -110,7 +111,7 @@ func (s *Store) write(ctx context.Context, source *checkedContent) error {
 	})
 }
 
-// checkOwner stops a mistaken id at once. The sweep would take such a file for one whose owner has gone.
+// checkOwner refuses an owner that does not exist. The sweep would otherwise delete the file as an orphan.
 func (s *Store) checkOwner(ctx context.Context, owner models.FileOwner) error {
 	exists, err := s.db.FileOwnerExists(ctx, owner)
 	if err == nil && !exists {
@@ -119,7 +120,8 @@ func (s *Store) checkOwner(ctx context.Context, owner models.FileOwner) error {
 	return err
 }
 
-// checkedContent counts a file's bytes and stops at its limit. It tells its own failures from those of the store.
+// checkedContent counts a file's bytes and stops at the size limit.
+// It records its own errors, so that they are not mistaken for errors of the storage.
 type checkedContent struct {
 	reader  io.Reader
 	rules   models.FileRules
@@ -160,7 +162,7 @@ func unavailable(field string, cause error) error {
 	return &models.Error{Code: models.Unavailable, Message: message, Field: field, Cause: cause}
 }
 
-// Check writes, reads and removes a trial file, and says where. It needs no database.
+// Check writes, reads and removes a test file, and returns a description of the storage. It needs no database.
 func Check(ctx context.Context, cfg *config.Config) (where string, err error) {
 	place, err := placeOf(cfg)
 	if err != nil {

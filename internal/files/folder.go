@@ -27,7 +27,7 @@ func (f folder) put(_ context.Context, id string, content io.Reader) error {
 	}
 	_, err = io.Copy(file, content)
 	if err == nil {
-		// The file's row will outlast a power cut, so its bytes and its name must too.
+		// The file's row will survive a power cut, so its content and its directory entry must be synced too.
 		err = file.Sync()
 		f.sync()
 	}

@@ -12,15 +12,15 @@ import (
 )
 
 const (
-	// tidyPatience is how long a request waits for bytes to go. The sweep does what is left.
+	// tidyPatience is how long a request waits for files to be deleted. The sweep deletes the rest.
 	tidyPatience = 5 * time.Second
 	// filesPerTransaction keeps the removal of many files from holding up other writers.
 	filesPerTransaction = 100
-	// toleratedFailures lets the sweep get past some bytes that will not go, and still give up in an outage.
+	// toleratedFailures lets the sweep skip a few files that cannot be deleted, but give up during an outage.
 	toleratedFailures = 10
 )
 
-// Tidy removes the owner's files whose records have gone, or all of them if the owner has. Call it after a DELETE.
+// Tidy removes the owner's files whose records were deleted, or all of them if the owner was. Call it after a DELETE.
 // Inside a transaction it waits for the commit. Without the call, the next sweep does the same.
 func (s *Store) Tidy(ctx context.Context, owner models.FileOwner) {
 	s.afterCommit(ctx, func(ctx context.Context) error {
@@ -39,7 +39,7 @@ func (s *Store) Tidy(ctx context.Context, owner models.FileOwner) {
 	})
 }
 
-// Release ends the wait of these files for a record. Those that have none go, unless they are kept.
+// Release deletes these uploads at once, unless a record refers to them or they were kept with KeepStoredFile.
 func (s *Store) Release(ctx context.Context, files ...models.StoredFile) {
 	s.afterCommit(ctx, func(ctx context.Context) error {
 		var ids []string
@@ -53,7 +53,7 @@ func (s *Store) Release(ctx context.Context, files ...models.StoredFile) {
 	})
 }
 
-// Rescue keeps a file for good if it is still waiting for a record, and reports whether it was.
+// Rescue keeps an upload permanently if it is still waiting for a record, and reports whether it was.
 func (s *Store) Rescue(ctx context.Context, file models.StoredFile) bool {
 	ctx = context.WithoutCancel(ctx)
 	waiting, err := s.db.FindWaitingFile(ctx, file.Owner, file.ID, s.now())
@@ -66,7 +66,7 @@ func (s *Store) Rescue(ctx context.Context, file models.StoredFile) bool {
 	return waiting != nil
 }
 
-// Delete removes a file that is kept without a record, or is waiting for one. A record's file stays.
+// Delete removes a file that no record refers to, even one that was kept with KeepStoredFile. Any other file stays.
 func (s *Store) Delete(ctx context.Context, owner models.FileOwner, id string) error {
 	if err := s.db.StopKeepingFile(ctx, owner, id); err != nil {
 		return err
@@ -75,13 +75,13 @@ func (s *Store) Delete(ctx context.Context, owner models.FileOwner, id string) e
 	return nil
 }
 
-// AccountDeleting is the hook that removes a user's files, and those of other owners that go with the account.
+// AccountDeleting is the hook that removes a user's files, and those of other owners that are deleted with the account.
 func (s *Store) AccountDeleting(ctx context.Context, _ *db.Queries, _ models.User) error {
 	s.afterCommit(ctx, s.disownVanished)
 	return nil
 }
 
-// Sweep is the hook that removes all that is abandoned, or has lost its record or owner.
+// Sweep is the hook that removes abandoned uploads, and files whose record or owner has been deleted.
 func (s *Store) Sweep(ctx context.Context, now time.Time) error {
 	due, dueErr := s.db.DueFileRemovals(ctx, now)
 	err := errors.Join(dueErr, s.removeBytes(ctx, due), s.db.EndWaitOfHeldFiles(ctx), s.disownVanished(ctx))
@@ -89,7 +89,7 @@ func (s *Store) Sweep(ctx context.Context, now time.Time) error {
 	return errors.Join(err, listErr, s.deleteUnneeded(ctx, unneeded))
 }
 
-// afterCommit runs a removal that the person need not know of. If it fails, the sweep makes up for it.
+// afterCommit runs a removal after the commit. A failure is only logged, since the sweep will try again.
 func (s *Store) afterCommit(ctx context.Context, remove func(context.Context) error) {
 	s.db.AfterCommit(func() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), tidyPatience)
@@ -140,7 +140,7 @@ func (s *Store) deleteUnneeded(ctx context.Context, ids []string) error {
 	return s.removeBytes(ctx, all)
 }
 
-// removeBytes carries out removals that have been scheduled.
+// removeBytes deletes the content of files whose removal has been scheduled.
 func (s *Store) removeBytes(ctx context.Context, ids []string) error {
 	var failures []error
 	for _, id := range ids {

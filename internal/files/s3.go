@@ -20,9 +20,9 @@ import (
 )
 
 const (
-	// s3PartSize is the least that S3 takes. An upload holds one part in memory, and has 10,000 at most.
+	// s3PartSize is the smallest part that S3 accepts. An upload holds one in memory, and may have 10,000.
 	s3PartSize = 5 << 20
-	// s3SmallFile is the size below which a file goes in one request, and not in three.
+	// s3SmallFile is the size below which a file goes in one request. A multipart upload takes at least three.
 	s3SmallFile = 1 << 20
 	// s3Patience is how long the store may take to connect, to accept more bytes, or to begin its answer.
 	s3Patience = 20 * time.Second
@@ -80,7 +80,7 @@ func (b *bucket) open(ctx context.Context, id string) (io.ReadSeekCloser, error)
 	if err != nil {
 		return nil, err
 	}
-	// GetObject sends nothing yet. This finds an outage while the reply can still say so.
+	// GetObject makes no request yet. Stat does, so an outage shows before the reply to the browser has begun.
 	if _, err := object.Stat(); err != nil {
 		_ = object.Close() // It would only repeat err.
 		if minio.ToErrorResponse(err).Code == minio.NoSuchKey {
@@ -112,7 +112,7 @@ func dialS3(ctx context.Context, network, address string) (net.Conn, error) {
 	return impatientConn{conn}, nil
 }
 
-// impatientConn fails when the store stops taking bytes, for which an http.Transport has no limit.
+// impatientConn adds a write timeout, which http.Transport lacks.
 type impatientConn struct{ net.Conn }
 
 func (c impatientConn) Write(part []byte) (int, error) {

@@ -25,7 +25,7 @@ var (
 // sniff returns the media type of a file that begins with start. It adds to what Go's sniffer knows.
 func sniff(start []byte) string {
 	mediaType, _, _ := strings.Cut(http.DetectContentType(start), ";")
-	// Go knows these by a few letters alone, so it would take "BMI,age" for a picture.
+	// Go detects these types by a few leading letters, so it would take a CSV that starts "BMI,age" for a picture.
 	knownByLetters := []string{"image/bmp", "audio/mpeg", "font/otf", "application/vnd.ms-fontobject"}
 	switch {
 	case mediaType == "application/zip":
@@ -34,7 +34,7 @@ func sniff(start []byte) string {
 		return "image/svg+xml"
 	case slices.Contains(knownByLetters, mediaType) && !bytes.Contains(start, []byte{0}):
 		return "text/plain"
-	// Go knows an MP3 only by its tag. One without a tag begins with a frame.
+	// Go detects an MP3 only by its ID3 tag. One without a tag begins with a frame header.
 	case bytes.HasPrefix(start, []byte{0xff, 0xfb}):
 		return "audio/mpeg"
 	}
@@ -49,7 +49,7 @@ func sniffZip(start []byte) string {
 	if entry == nil {
 		return "application/zip"
 	}
-	// Where a zip does not compress a document, the document's own entries show after its name.
+	// An ordinary zip may hold an uncompressed document, whose own entries then show after its file name.
 	if before, _, _ := bytes.Cut(start, entry[0]); officeName.Match(before) {
 		return "application/zip"
 	}

@@ -44,7 +44,8 @@ func New(current string, previous ...string) *Keyring {
 	return &k
 }
 
-// Seal encrypts plain as key id, nonce and XChaCha20-Poly1305 box. It opens only for the same row.
+// Seal encrypts plain, and returns the key id, the nonce and the XChaCha20-Poly1305 ciphertext.
+// Open needs the same purpose and row, so a value cannot be copied to another row.
 func (k *Keyring) Seal(purpose, row string, plain []byte) []byte {
 	s := k.secrets[0]
 	nonce := make([]byte, chacha20poly1305.NonceSizeX)

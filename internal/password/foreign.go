@@ -16,7 +16,8 @@ import (
 	"golang.org/x/crypto/bcrypt"
 )
 
-// foreignPrefix marks a stored hash that another system made. Its Argon2 looks like ours, but knows no NFKC.
+// foreignPrefix marks a stored hash that another system made.
+// Its Argon2 hashes look like ours, but their passwords were not normalised with NFKC.
 const foreignPrefix = "foreign:"
 
 // bcryptReads is how many bytes of a password bcrypt reads.
@@ -56,9 +57,9 @@ func Foreign(hash string) (string, error) {
 // IsForeign reports whether another system made a stored hash.
 func IsForeign(stored string) bool { return strings.HasPrefix(stored, foreignPrefix) }
 
-// ShouldReplace reports whether a stored hash should give way to our hash of a password that has matched it.
+// ShouldReplace reports whether to replace a stored hash with our own hash of the password that has just matched it.
 func ShouldReplace(stored, matched string) bool {
-	// bcrypt cannot tell whether a long password ends as typed, and our hash would make a typo there the password.
+	// bcrypt ignores all but the first 72 bytes, so a typo after those would match and become the new password.
 	parts := bcryptForm.FindStringSubmatch(strings.TrimPrefix(stored, foreignPrefix))
 	if parts != nil && parts[1] != "bcrypt_sha256$" && len(matched) >= bcryptReads {
 		return false
@@ -71,7 +72,7 @@ func matchesForeign(password, stored string) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	// A system may have stored the hash of nothing for someone who has no password.
+	// A system may have stored the hash of an empty string for someone who has no password.
 	return matches(password) && password != "", nil
 }
 

@@ -1,5 +1,5 @@
-// Package password judges and hashes passwords. Judge refuses those that are easy to guess,
-// and a Hasher makes and checks Argon2id hashes. It also checks the hashes that imported users bring.
+// Package password checks and hashes passwords. Judge refuses those that are easy to guess, and a Hasher makes and
+// checks Argon2id hashes. It also checks the hashes of imported users.
 package password
 
 import (
@@ -42,7 +42,7 @@ func Judge(password, email string) error {
 
 func isCommon(password string) bool { return strings.Contains(common, "\n"+password+"\n") }
 
-// isPattern finds a short run said again and again, and a walk along the digits, the alphabet or the keyboard.
+// isPattern detects a short repeated text, and a run along the digits, the alphabet or the keyboard.
 func isPattern(password string) bool {
 	const walks = "01234567890123456789012345 98765432109876543210 " +
 		"abcdefghijklmnopqrstuvwxyz 1234567890qwertyuiopasdfghjklzxcvbnm"
@@ -67,7 +67,8 @@ func (h Hasher) Hash(ctx context.Context, password string) (hash string, err err
 	return hash, err
 }
 
-// Matches does the same work for an empty hash, so that its time does not tell who has a password.
+// Matches reports whether a password matches a hash.
+// It does the same work for an empty hash, so that its timing does not reveal who has a password.
 func (h Hasher) Matches(ctx context.Context, password, hash string) (ok bool, err error) {
 	if hash == "" {
 		_, err = h.Hash(ctx, password)

@@ -42,7 +42,7 @@ func (e Entry) checkArguments(translation string) error {
 		wanted = ParseFormat(e.Plural).Verbs
 	}
 	if len(wanted) == 0 && english.HasLonePercent {
-		return nil // It is no format, so whatever follows a percent sign is text.
+		return nil // It is not a format string, so a percent sign is plain text.
 	}
 	given := ParseFormat(translation).Verbs
 	for _, verb := range given {
@@ -71,7 +71,7 @@ var percent = regexp.MustCompile(`%%|%([-+#\d.]*)(?:\[(\d+)\])?([vTtbcdoOqxXUeEf
 
 // Format is a message as package fmt sees it.
 type Format struct {
-	// Numbered has the argument's number in each verb, so that fmt takes no offence at one that is left out.
+	// Numbered is the text with an index in each verb, as in %[1]s, so that fmt accepts an unused argument.
 	Numbered string
 	Verbs    []Verb
 	// HasLonePercent is set for a text such as "50% off". Numbered has that sign doubled.

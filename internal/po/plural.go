@@ -56,8 +56,9 @@ func ParsePluralRule(text string) (PluralRule, error) {
 		return PluralRule{}, unusable
 	}
 	forms, _ := strconv.Atoi(parts[1])
-	// gotext takes a first and a last bracket for a pair, also in "(a) && (b)" and "(a) ? 0 : (b)". So a condition
-	// ends in one that always holds, and the whole gets a true pair, which gotext refuses if there was one already.
+	// gotext treats the first and last brackets as a pair, even in "(a) && (b)" and "(a) ? 0 : (b)".
+	// To avoid that, "&&n>=0", which is always true, is added after a bracketed condition, and the whole rule is
+	// wrapped in brackets. gotext refuses doubled brackets, so the rule is also tried unwrapped.
 	mended := conditionEnd.ReplaceAllStringFunc(parts[2], strings.NewReplacer(")", ")&&n>=0").Replace)
 	for _, source := range []string{"(" + mended + ")", mended} {
 		expression, err := plurals.Compile(source)

@@ -45,7 +45,7 @@ func marked(mark string, texts []string) (lines []string) {
 	return lines
 }
 
-// Go's own quoting would write unseen characters as \u00a0, which gettext does not know.
+// Go's own quoting would write invisible characters as \u00a0, which gettext does not understand.
 var escapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
 
 // quoted gives each line of a text a line of its own.

@@ -9,14 +9,14 @@ import (
 	"example.com/foyer/models"
 )
 
-// canJoin reports a row that may be one of several for a person, since Auth0 keeps a user for each way to sign in.
-// An unverified address may be a stranger's, so its row is never joined.
+// canJoin reports whether a row may be combined with others, since Auth0 exports a user for each sign-in method.
+// An unverified address may be a stranger's, so its row is never combined.
 func (row *Row) canJoin() bool { return row.from == auth0 && row.User.EmailVerified }
 
-// findLaterRows reads the file once more, for the rows that join the first one with their address.
+// findLaterRows reads the file in an extra pass, and returns the rows that repeat an earlier row's address.
 func (f *File) findLaterRows() map[string][]Row {
 	seen, later := map[string]bool{}, map[string][]Row{}
-	// The reading that asked comes upon the same error.
+	// The main pass meets the same error, and reports it.
 	_ = f.eachRow(func(row Row) bool {
 		if !row.canJoin() {
 			return true
@@ -31,7 +31,7 @@ func (f *File) findLaterRows() map[string][]Row {
 	return later
 }
 
-// joinLaterRows adds them to the first row with their address. It reports false for a row that is one of them.
+// joinLaterRows combines later rows into the first row with their address. It returns false for such a later row.
 func (f *File) joinLaterRows(row *Row) (isFirst bool) {
 	if !row.canJoin() {
 		return true

@@ -24,7 +24,7 @@ type header struct {
 func newCSVReader(text io.Reader, separator rune) *csv.Reader {
 	reader := csv.NewReader(text)
 	reader.Comma, reader.FieldsPerRecord = separator, -1
-	// This would take a tab for a space, and lose empty cells.
+	// In a tab-separated file, trimming would treat tabs as spaces, and lose empty cells.
 	reader.TrimLeadingSpace = separator != '\t'
 	return reader
 }
@@ -129,7 +129,7 @@ func (h header) record(cells []string) record {
 	return r
 }
 
-// cleanCell undoes the ways in which databases write "no value", and spreadsheets keep a number as text.
+// cleanCell turns a database's NULL into an empty cell, and unwraps the ="123" that keeps a number as text in Excel.
 func cleanCell(text string) string {
 	text = strings.TrimSpace(text)
 	if inner, ok := strings.CutPrefix(text, `="`); ok && strings.HasSuffix(inner, `"`) {

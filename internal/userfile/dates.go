@@ -10,7 +10,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// dayOrder is what a file's dates, such as 25/03/2024, show about where the day stands.
+// dayOrder says whether the day or the month comes first in a file's dates, such as 25/03/2024.
 type dayOrder int
 
 const (
@@ -72,7 +72,7 @@ func (f *File) parseDate(column, cell string) (time.Time, error) {
 	if err != nil {
 		return time.Time{}, fmt.Errorf("%s is not a date; write it like 2024-01-31 or 2024-01-31T09:30:00Z", column)
 	}
-	// A column that cannot be empty has the day that its system counts from, such as 0001-01-01 or 1970-01-01.
+	// A system whose column cannot be NULL writes its epoch for "never", such as 0001-01-01 or 1970-01-01.
 	if parsed.Year() <= 1970 {
 		return time.Time{}, nil
 	}
@@ -93,13 +93,14 @@ func layoutOf(text string) string {
 	return ""
 }
 
-// yearFirst respells a date such as 25/03/2024, unless neither it nor the file's other dates show its order.
+// yearFirst rewrites a date such as 25/03/2024 with the year first.
+// It fails if the order of day and month is clear neither from this date nor from the file's others.
 func (f *File) yearFirst(first, separator, second, year string) (date string, ok bool) {
 	order := orderOf(first, second)
 	switch {
 	case order != eitherOrder:
 	case separator == "." || strings.TrimLeft(first, "0") == strings.TrimLeft(second, "0"):
-		order = dayFirst // Nobody writes the month first with dots, and in 3/3 the order is of no account.
+		order = dayFirst // Nobody writes the month first with dots, and in 3/3 the order does not matter.
 		if len(year) == 2 && separator != "." {
 			order = f.surveyDates()
 		}
@@ -130,13 +131,13 @@ func orderOf(first, second string) dayOrder {
 	return eitherOrder
 }
 
-// surveyDates reads the file once more, for the order on which all its telling dates agree.
+// surveyDates reads the file in an extra pass, and returns the order on which all its unambiguous dates agree.
 func (f *File) surveyDates() dayOrder {
 	if f.dayOrder != notSurveyed {
 		return f.dayOrder
 	}
 	seen := map[dayOrder]bool{}
-	// The reading that asked comes upon the same error.
+	// The main pass meets the same error, and reports it.
 	_ = f.records(func(r record) bool {
 		if parts := yearLastDate.FindStringSubmatch(r.cell(createdKeys...)); parts != nil && parts[2] != "." {
 			seen[orderOf(parts[1], parts[3])] = true

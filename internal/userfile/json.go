@@ -61,15 +61,16 @@ func enterWrapper(decoder *json.Decoder) bool {
 	return opening == json.Delim('{') && seekUsers(decoder)
 }
 
-// startsWithAUser tells a user who has a field "users" from a wrapper, which has no address.
+// startsWithAUser reports whether the first object has an email field.
+// If so it is a user, and not a wrapper, even if it has a field "users".
 func startsWithAUser(head string) bool {
 	var first json.RawMessage
-	_ = json.NewDecoder(strings.NewReader(head)).Decode(&first) // What is cut short has no fields.
+	_ = json.NewDecoder(strings.NewReader(head)).Decode(&first) // A truncated object counts as having no fields.
 	r, _ := parseObject(first, columnKey)
 	return r.has(emailKeys...)
 }
 
-// jsonShape is what stands around the users of a JSON file.
+// jsonShape is what encloses the users in a JSON file.
 type jsonShape int
 
 const (
@@ -89,7 +90,7 @@ func (f *File) readJSONStream(text io.Reader, shape jsonShape, yield func(record
 	broken := func() error {
 		return fmt.Errorf("line %d: the JSON is broken or cut short from here on", currentLine())
 	}
-	// The caller has seen what these read.
+	// The caller has already checked these opening tokens, so errors can be ignored.
 	switch shape {
 	case inArray:
 		_, _ = decoder.Token()

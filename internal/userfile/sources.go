@@ -38,7 +38,7 @@ func sourceOf(r record) source {
 	return ownColumns
 }
 
-// caution says what an export leaves unsaid.
+// caution returns a warning about what this system's export leaves out, or "".
 func (s source) caution(r record) string {
 	switch {
 	case s == auth0 && !r.has("userid") && r.has("passwordhash"):
@@ -101,7 +101,7 @@ func (row *Row) addIdentities(r record, from source) error {
 
 var (
 	providerName = regexp.MustCompile(`^[\w.:-]{1,40}$`)
-	plainSubject = regexp.MustCompile(`^[^\pC\x{FFFD}]+$`) // a count such as {1,255} would take megabytes
+	plainSubject = regexp.MustCompile(`^[^\pC\x{FFFD}]+$`) // a repeat count such as {1,255} would compile to megabytes
 	// A spreadsheet shows a number as 1.08E+20, 583231.0 or 583,231, and keeps only 15 of its digits.
 	formattedNumber = regexp.MustCompile(
 		`^(\d+([.,]\d+[eE][+-]?|[eE][+-])\d+|\d+[.,]0+|\d{1,3}([\pZ.,'’]\d{3})+([.,]0+)?)$`)

@@ -9,15 +9,15 @@ import (
 	"time"
 )
 
-// These match the columns that can keep a user out, as columnKey spells them.
+// These match the columns that can disable a user, as columnKey spells them.
 var (
 	blockedKey = regexp.MustCompile(`^(is|account|user)*` +
 		`(disabled|blocked|banned|locked|suspended|deactivated|inactive|archived|deleted)(at|on|until)?$`)
 	activeKey = regexp.MustCompile(`^(is|account|user)*(active|enabled)$`)
 	statusKey = regexp.MustCompile(`^(account|user)?(status|state)$`)
 
-	// A column that is not read may still mean "shut out". One with a word of banKey always may,
-	// and one with a word of doubtfulKey unless its name shows that it is about something else.
+	// An unknown column may still say who is banned. One that matches banKey is always suspect, and one that matches
+	// doubtfulKey is suspect unless it also matches harmlessKey.
 	banKey      = regexp.MustCompile(`ban([^kn]|ned|$)|block|suspen|blacklist|denylist`)
 	doubtfulKey = regexp.MustCompile(`lock|disab|enab|a[ck]ti[vf]|stat(us|ut)|delet|remov|discard|archiv|approv|` +
 		`expir|revok|frozen|closed|terminat|restrict|denied|allow|permit|access|valid|pause|spam|fraud|abus|barred|` +
@@ -33,12 +33,12 @@ var (
 		deleted deprovisioned closed frozen terminated`)
 )
 
-// isStatus reports a column that can keep a user out.
+// isStatus reports whether a column can disable a user.
 func isStatus(key string) bool {
 	return blockedKey.MatchString(key) || activeKey.MatchString(key) || statusKey.MatchString(key)
 }
 
-// isDoubtful reports a column that is not read, and may keep a user out.
+// isDoubtful reports whether an unknown column looks as if it says who is banned.
 func isDoubtful(key string) bool {
 	return !isKnown(key) && (banKey.MatchString(key) || doubtfulKey.MatchString(key) && !harmlessKey.MatchString(key))
 }

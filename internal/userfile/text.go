@@ -46,8 +46,8 @@ func (f *File) inspect() error {
 	return nil
 }
 
-// isWindows1252 reports text whose bytes beyond ASCII are mostly not UTF-8.
-// In UTF-8 with some damage, the damage is a fault of its rows.
+// isWindows1252 reports whether most of the bytes beyond ASCII are invalid as UTF-8.
+// A file with only a few invalid bytes is read as UTF-8, and the damaged rows are reported.
 func isWindows1252(source io.Reader) bool {
 	text := bufio.NewReader(source)
 	var sound, broken int

@@ -27,11 +27,11 @@ func isKnown(key string) bool {
 	return slices.ContainsFunc(lists, func(keys []string) bool { return slices.Contains(keys, key) }) || isStatus(key)
 }
 
-// row gives a record its meaning.
+// row checks a record's raw cells, and turns them into a Row.
 func (f *File) row(r record) Row {
 	row := Row{Line: r.line, Fault: r.fault}
 	if r.fault != nil {
-		// The address still shows that another row is a duplicate.
+		// The address is kept, so that another row with it is still found to be a duplicate.
 		row.User.Email, _ = models.ParseEmail(r.cell(emailKeys...))
 		return row
 	}
@@ -120,7 +120,7 @@ func nameOf(r record) (string, error) {
 	return models.CleanLine(name, models.MaxNameLength), nil
 }
 
-// parseBoolOrDate also reads a column that holds when something happened, and nothing if it has not.
+// parseBoolOrDate also reads a column such as banned_at, in which a date means true and an empty cell means false.
 func (f *File) parseBoolOrDate(column, text string) (bool, error) {
 	if yes, err := parseBool(column, text); err == nil {
 		return yes, nil

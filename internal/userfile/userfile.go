@@ -1,7 +1,7 @@
 // Package userfile reads the users in a CSV or JSON file: one in our own columns, or an export of Auth0, Clerk,
-// Supabase or Django. It reads row by row, and knows no database. Start with user.go, which gives a row its meaning.
+// Supabase or Django. It reads row by row, and uses no database. Start with user.go, which turns raw cells into a Row.
 //
-// No error quotes a cell that could be a password hash, since a row's cells may have slipped.
+// Errors never quote a cell that could be a password hash, since a row's cells may be in the wrong columns.
 package userfile
 
 import (
@@ -48,11 +48,11 @@ type File struct {
 	verified bool
 
 	dayOrder   dayOrder
-	dateLayout string // of the last date, since to seek one is slow and the next date is most likely the same
+	dateLayout string // of the last date, since finding one is slow and the next date probably has the same
 	notes      map[string]bool
 
-	keys       map[string]string // by a column's name, for all that were read so far
-	statusKeys []string          // those of keys that can shut a user out
+	keys       map[string]string // the key of each column that has been read so far, by its name
+	statusKeys []string          // the keys of the columns that can disable a user
 	ignored    map[string]bool   // the keys of the columns that the operator said to ignore
 	leftOut    map[int]bool      // by a row's number
 
@@ -61,7 +61,7 @@ type File struct {
 	laterRows            func() map[string][]Row
 }
 
-// Open opens a file. If verified is set, an address counts as verified where the file has no column to say.
+// Open opens a file. If verified is set, addresses count as verified unless the file has a column that says which are.
 func Open(path string, verified bool) (*File, error) {
 	source, err := os.Open(path)
 	if err != nil {
@@ -82,14 +82,14 @@ func Open(path string, verified bool) (*File, error) {
 // Close closes the file.
 func (f *File) Close() error { return f.source.Close() }
 
-// IgnoreColumn has the file read as if it lacked a column. Call it before Rows.
+// IgnoreColumn makes the file read as if it lacked a column. Call it before Rows.
 func (f *File) IgnoreColumn(name string) { f.ignored[columnKey(name)] = true }
 
-// LeaveOut keeps a row out of later readings.
+// LeaveOut makes later calls to Rows skip a row.
 func (f *File) LeaveOut(row Row) { f.leftOut[row.number] = true }
 
-// Rows reads the file from its start. A fault of one row is in that row, and an error ends the reading.
-// Only the end of a reading shows that no column is in doubt, so read to the end before you use any row.
+// Rows reads the file from its start. A problem with one row is in its Fault, and an error ends the iteration.
+// An unknown column that may hold bans is reported only at the end, so read to the end before you use any row.
 func (f *File) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		goesOn := true
@@ -123,14 +123,14 @@ func (f *File) eachRow(yield func(Row) bool) error {
 // Notes says what the operator should know about the file as a whole, as far as it has been read.
 func (f *File) Notes() []string {
 	notes := slices.Sorted(maps.Keys(f.notes))
-	// A column that means nothing here may be one whose name is mistyped.
+	// An unknown column may be one whose name is mistyped.
 	if names := f.columns(func(key string) bool { return !isKnown(key) }); names != nil {
 		notes = append(notes, fmt.Sprintf("These columns are ignored: %s.", strings.Join(names, ", ")))
 	}
 	return notes
 }
 
-// checkUnreadColumns refuses to let in users whom the old system may have shut out.
+// checkUnreadColumns refuses a file with an unknown column that may say which users the old system banned.
 func (f *File) checkUnreadColumns() error {
 	names := f.columns(isDoubtful)
 	if names == nil {
@@ -151,7 +151,7 @@ func (f *File) columns(matches func(key string) bool) (names []string) {
 	return names
 }
 
-// record is a row before it has a meaning. Its cells go by what columnKey makes of their column's name.
+// record holds a row's raw cells, before they are checked. The cells are keyed by columnKey.
 type record struct {
 	line  int
 	cells map[string]string
@@ -176,7 +176,7 @@ func (r record) has(keys ...string) bool {
 	})
 }
 
-// columnKey makes "Email Verified", "e-mail verified", "emailVerified" and "email_verified" one.
+// columnKey normalises a column's name, so that "Email Verified", "emailVerified" and "email_verified" are the same.
 func columnKey(name string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -186,7 +186,7 @@ func columnKey(name string) string {
 	}, name)
 }
 
-// keyOf is columnKey for a column of the file itself, which it remembers. One that is to be ignored gets no key.
+// keyOf returns the columnKey of one of the file's columns, and remembers the column. An ignored column's key is "".
 func (f *File) keyOf(name string) string {
 	key, seen := f.keys[name]
 	if seen {
@@ -205,7 +205,7 @@ func (f *File) keyOf(name string) string {
 // records passes each record to yield, until that returns false.
 func (f *File) records(yield func(record) bool) error {
 	text := bufio.NewReaderSize(f.text(), headSize)
-	head, _ := text.Peek(headSize) // A shorter file gives an error too, and a real one comes again.
+	head, _ := text.Peek(headSize) // A short file gives an error too, and a real one recurs on the next read.
 	start := strings.TrimSpace(string(head))
 	switch {
 	case start == "":

@@ -42,7 +42,8 @@ func (f *File) isVerified(r record, email string) (bool, error) {
 	}
 }
 
-// trustsUnproved leaves it to the operator whether a confirmation counts that may have needed no mail.
+// trustsUnproved reports whether to trust a confirmation that may have been made without a mail.
+// The operator decides, with -verified.
 func (f *File) trustsUnproved() bool {
 	if !f.verified {
 		f.notes["Addresses that may have been confirmed without a mail come in unverified. "+
@@ -51,10 +52,10 @@ func (f *File) trustsUnproved() bool {
 	return f.verified
 }
 
-// findVerificationColumn reads the file once more. JSON may leave the field out for those who are unverified,
-// and a column that is not read may tell them apart, so one row cannot show that the file does not say.
+// findVerificationColumn reads the file in an extra pass, for any column that may say who is verified. One row cannot
+// show that there is none, since JSON may omit the field for unverified users. Unknown columns count too.
 func (f *File) findVerificationColumn() (found bool) {
-	// The reading that asked comes upon the same error.
+	// The main pass meets the same error, and reports it.
 	_ = f.records(func(record) bool { return true })
 	for name, key := range f.keys {
 		if verificationKey.MatchString(key) && !otherVerificationKey.MatchString(key) {
