@@ -2,7 +2,7 @@
 //
 // Start with Queue.Add, which queues a mail in the transaction of the change that causes it. job.go and smtp.go
 // send it, and refusals.go tells a failure that is worth another try from one that is not.
-package mail
+package outbox
 
 import (
 	"context"
