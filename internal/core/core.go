@@ -11,7 +11,7 @@ import (
 	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/files"
 	"example.com/foyer/internal/keyring"
-	"example.com/foyer/internal/mail"
+	"example.com/foyer/internal/outbox"
 	"example.com/foyer/internal/queue"
 	"example.com/foyer/locales"
 )
@@ -24,7 +24,7 @@ type Parts struct {
 	Jobs      *queue.Queue
 	Keys      *keyring.Keyring
 	Locales   *locales.Catalogue // nil for English alone
-	Mail      *mail.Queue
+	Mail      *outbox.Queue
 	Providers []*provider.Provider
 	Log       *slog.Logger
 	Now       func() time.Time

@@ -1,6 +1,7 @@
 package mail
 
 import (
+	"errors"
 	"log/slog"
 	"time"
 
@@ -14,17 +15,11 @@ import (
 //
 // Deprecated: Use New, which shares the app's job queue.
 func NewQueue(database *db.DB, keys *keyring.Keyring, log *slog.Logger, now func() time.Time, send Sender) *Queue {
-	jobs, err := queue.New(database, log, now)
-	if err != nil {
-		panic(err) // No argument can cause any of these errors.
-	}
-	english, err := locales.Load(nil, nil)
-	if err != nil {
-		panic(err)
-	}
+	jobs, jobsErr := queue.New(database, log, now)
+	english, localesErr := locales.Load(nil, nil)
 	q, err := New(Options{DB: database, Jobs: jobs, Keys: keys, Locales: english, Log: log, Now: now, Send: send})
-	if err != nil {
-		panic(err)
+	if err := errors.Join(jobsErr, localesErr, err); err != nil {
+		panic(err) // No argument can cause any of these errors.
 	}
 	return q
 }

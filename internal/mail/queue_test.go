@@ -13,41 +13,52 @@ import (
 
 	"example.com/foyer/db"
 	"example.com/foyer/internal/keyring"
+	"example.com/foyer/internal/queue"
+	"example.com/foyer/internal/testkit/check"
+	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
 // waiting is a queue that holds one mail, and tries it only when the test says so.
 type waiting struct {
-	t     *testing.T
-	queue *Queue
-	now   time.Time
+	t    *testing.T
+	db   *db.DB
+	jobs *queue.Queue
+	now  time.Time
+	send Sender
+}
+
+func openDatabase(t *testing.T) *db.DB {
+	t.Helper()
+	database, err := db.Open(t.Context(), filepath.Join(t.TempDir(), "app.db"))
+	check.Must(t, err)
+	t.Cleanup(func() { _ = database.Close() })
+	return database
 }
 
 func queueOne(t *testing.T) *waiting {
 	t.Helper()
-	database, err := db.Open(t.Context(), filepath.Join(t.TempDir(), "app.db"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = database.Close() })
-	w := &waiting{t: t, now: time.Now()}
-	clock := func() time.Time { return w.now }
-	w.queue = NewQueue(database, keyring.New("key"), slog.New(slog.DiscardHandler), clock, down)
-	err = database.Tx(t.Context(), func(tx *db.Queries) error {
-		return w.queue.Add(t.Context(), tx, models.Mail{To: "ada@example.com"})
+	w := &waiting{t: t, db: openDatabase(t), now: time.Now()}
+	log, clock := slog.New(slog.DiscardHandler), func() time.Time { return w.now }
+	english, err := locales.Load(nil, nil)
+	check.Must(t, err)
+	w.jobs, err = queue.New(w.db, log, clock)
+	check.Must(t, err)
+	q, err := New(Options{
+		DB: w.db, Jobs: w.jobs, Keys: keyring.New("key"), Locales: english, Log: log, Now: clock,
+		Send: func(ctx context.Context, m models.Mail) error { return w.send(ctx, m) },
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.Must(t, err)
+	check.Must(t, q.Add(t.Context(), &w.db.Queries, models.Mail{To: "ada@example.com"}))
 	return w
 }
 
 // try lets time pass and tries the mail. It fails the test unless the mail is then kept, or gone, as wanted.
 func (w *waiting) try(after time.Duration, send Sender, wantKept bool) {
 	w.t.Helper()
-	w.now, w.queue.with.Send = w.now.Add(after), send
-	tried, failure := w.queue.sendNext(w.t.Context())
-	queued, err := w.queue.with.DB.CountMails(w.t.Context())
+	w.now, w.send = w.now.Add(after), send
+	tried, failure := w.jobs.RunNext(w.t.Context(), Lane)
+	queued, err := w.db.CountMails(w.t.Context())
 	if kept := queued == 1; err != nil || !tried || kept != wantKept {
 		w.t.Fatalf("tried: %t; kept: %t, want %t; %v", tried, kept, wantKept, errors.Join(failure, err))
 	}
@@ -60,8 +71,10 @@ func refusing(t *testing.T, step string, code int) Sender {
 }
 
 func TestAMailIsDroppedAfterADayOfRefusals(t *testing.T) {
+	t.Parallel()
 	for code, step := range map[int]string{450: "RCPT", 451: "DATA", 452: "MAIL", 550: "RCPT", 554: "DATA"} {
 		t.Run(fmt.Sprint(code), func(t *testing.T) {
+			t.Parallel()
 			mail, refuse := queueOne(t), refusing(t, step, code)
 			mail.try(0, refuse, true)
 			mail.try(23*time.Hour, refuse, true)
@@ -71,6 +84,7 @@ func TestAMailIsDroppedAfterADayOfRefusals(t *testing.T) {
 }
 
 func TestAnOutageCountsAsNoRefusal(t *testing.T) {
+	t.Parallel()
 	mail, refuse := queueOne(t), refusing(t, "DATA", 554)
 	mail.try(0, refuse, true)
 	for range 300 {

@@ -8,6 +8,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
+	"example.com/foyer/internal/outbox"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
@@ -18,10 +19,11 @@ var (
 	tokenLike     = regexp.MustCompile(`=[^&]+|[\w-]{16,}`)
 	plainWords    = regexp.MustCompile(`^[a-z]+(-[a-z]+)+$`) // a long part of a path that is no token
 	answerWord    = regexp.MustCompile(`[^\s"]+`)
+	codeLike      = regexp.MustCompile(`\d(?:[ -]?\d){5,}`) // a code that is in the subject and not in Code
 )
 
-// telltaleLength is how many characters in a row a word must share with a token to count as a piece of it.
-const telltaleLength = 6
+// pieceLength is how many characters in a row a word must share with a token to count as a piece of it.
+const pieceLength = 6
 
 // classify tells a refusal of m from an outage, and makes the server's answer safe to log.
 func classify(err error, m models.Mail) error {
@@ -40,9 +42,15 @@ func classify(err error, m models.Mail) error {
 	case failure.ErrorCode() == 0:
 		return err // the connection broke, and the server gave no answer
 	case failure.Reason == gomail.ErrSMTPRcptTo && noSuchMailbox.MatchString(err.Error()):
-		return fmt.Errorf("%w: %w", errUndeliverable, err)
+		return fmt.Errorf("%w: %w", outbox.ErrUndeliverable, err)
 	}
-	return fmt.Errorf("%w: %w", errRefused, err)
+	return fmt.Errorf("%w: %w", outbox.ErrRefused, err)
+}
+
+// summaryOf returns as much of m as an admin may see.
+func summaryOf(m models.Mail) models.Mail {
+	subject := withoutSecrets(m.Subject, m)
+	return models.Mail{To: m.To, Subject: codeLike.ReplaceAllString(subject, "[code]")}
 }
 
 // withoutSecrets hides m's code, and each link, in a server's answer or a subject. A spam filter may quote the link
@@ -51,12 +59,12 @@ func withoutSecrets(text string, m models.Mail) string {
 	if m.Code != "" {
 		text = strings.ReplaceAll(text, m.Code, "[code]")
 	}
-	telltales := append(tokenPieces(m), "://")
+	pieces := append(tokenPieces(m), "://")
 	// An answer comes quoted, with its line breaks escaped.
 	text = strings.ReplaceAll(text, `\n`, " ")
 	return answerWord.ReplaceAllStringFunc(text, func(word string) string {
-		for _, telltale := range telltales {
-			if strings.Contains(strings.ToLower(word), telltale) {
+		for _, piece := range pieces {
+			if strings.Contains(strings.ToLower(word), piece) {
 				return "[link]"
 			}
 		}
@@ -64,15 +72,15 @@ func withoutSecrets(text string, m models.Mail) string {
 	})
 }
 
-// tokenPieces returns, in lower case, every run of telltaleLength characters in the tokens of m's links.
+// tokenPieces returns, in lower case, every run of pieceLength characters in the tokens of m's links.
 func tokenPieces(m models.Mail) (pieces []string) {
 	for _, link := range pathAndQuery.FindAllStringSubmatch(views.MailText("", m), -1) {
 		for _, token := range tokenLike.FindAllString(link[1], -1) {
 			if plainWords.MatchString(token) {
 				continue
 			}
-			for end := telltaleLength; end <= len(token); end++ {
-				pieces = append(pieces, strings.ToLower(token[end-telltaleLength:end]))
+			for end := pieceLength; end <= len(token); end++ {
+				pieces = append(pieces, strings.ToLower(token[end-pieceLength:end]))
 			}
 		}
 	}

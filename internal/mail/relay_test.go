@@ -26,6 +26,11 @@ type relay struct {
 
 func (r relay) start(t *testing.T, from string) Sender {
 	t.Helper()
+	return SMTP(&config.Config{SMTPURL: r.listen(t), MailFrom: from, BaseURL: r.baseURL})
+}
+
+func (r relay) listen(t *testing.T) (url string) {
+	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -38,7 +43,7 @@ func (r relay) start(t *testing.T, from string) Sender {
 	}))
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(func() { _ = server.Close() })
-	return SMTP(&config.Config{SMTPURL: "smtp://" + listener.Addr().String(), MailFrom: from, BaseURL: r.baseURL})
+	return "smtp://" + listener.Addr().String()
 }
 
 func (relay) Reset()                                        {}
@@ -68,6 +73,7 @@ func (r relay) answer(step, text string) error {
 }
 
 func TestUnicodeDomainsNeedNoSMTPUTF8(t *testing.T) {
+	t.Parallel()
 	heard := make(chan string, 3)
 	send := relay{heard: heard}.start(t, "Café <post@CAFÉ.example>")
 	if err := send(t.Context(), models.Mail{To: "kim@bücher.example", Text: "For kim@bücher.example"}); err != nil {
@@ -82,6 +88,7 @@ func TestUnicodeDomainsNeedNoSMTPUTF8(t *testing.T) {
 }
 
 func TestARefusalKeepsItsWordsAndLosesItsLinks(t *testing.T) {
+	t.Parallel()
 	const (
 		token = "FEL262VDKUQXD5RXUMLCBWL7PP"
 		link  = "https://my-wonderful-application.example/reset-password?token=" + token
@@ -116,6 +123,7 @@ func TestARefusalKeepsItsWordsAndLosesItsLinks(t *testing.T) {
 }
 
 func TestARefusalLosesTheMailsCode(t *testing.T) {
+	t.Parallel()
 	refusal := &smtp.SMTPError{Code: 554, Message: "Spam: 12345678 is your code"}
 	send := relay{step: "DATA", refusal: refusal}.start(t, "app@example.com")
 	got := fmt.Sprint(send(t.Context(), models.Mail{To: "ada@example.com", Code: "12345678"}))
@@ -125,6 +133,7 @@ func TestARefusalLosesTheMailsCode(t *testing.T) {
 }
 
 func TestTheAppGivesItsPublicName(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ baseURL, from, want string }{
 		{"https://app.example.com:8443", "post@example.org", "app.example.com"},
 		{"https://bücher.example.", "post@example.org", "xn--bcher-kva.example"},
@@ -152,6 +161,7 @@ func TestTheAppGivesItsPublicName(t *testing.T) {
 }
 
 func TestASubjectKeepsTheWordsOfItsLinksPath(t *testing.T) {
+	t.Parallel()
 	const token = "FEL262VDKUQXD5RXUMLCBWL7PP"
 	m := models.Mail{Subject: "It was changed " + token, Link: "https://example.com/undo-email-change?token=" + token}
 	if got := summaryOf(m); got != (models.Mail{Subject: "It was changed [link]"}) {

@@ -17,6 +17,7 @@ import (
 	gomail "github.com/wneessen/go-mail"
 
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/outbox"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
@@ -29,7 +30,7 @@ func SMTP(cfg *config.Config) Sender {
 			return err
 		}
 		// The timeout holds once for connecting, and once more for sending.
-		client, err := dial(ctx, cfg, timeLimit/2)
+		client, err := dial(ctx, cfg, outbox.TimeLimit/2)
 		if err != nil {
 			return err
 		}
@@ -54,7 +55,7 @@ func compose(ctx context.Context, cfg *config.Config, m models.Mail) (*gomail.Ms
 	}
 	to, err := parseAddress(m.To)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errUndeliverable, err)
+		return nil, fmt.Errorf("%w: %w", outbox.ErrUndeliverable, err)
 	}
 	var html strings.Builder
 	if err := views.MailHTML(cfg.Name, m).Render(ctx, &html); err != nil {
@@ -82,8 +83,8 @@ func parseAddress(text string) (*netmail.Address, error) {
 	return address, nil
 }
 
-// publicName is what the app calls itself before a relay. Strict ones take only a full domain, or an IP address in
-// brackets, and a machine's own name is often neither.
+// publicName is the name with which the app greets a relay. Strict ones take only a full domain, or an IP address
+// in brackets, and a machine's own name is often neither.
 func publicName(cfg *config.Config) string {
 	var names []string
 	if base, err := url.Parse(cfg.BaseURL); err == nil {

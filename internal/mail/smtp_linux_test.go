@@ -21,7 +21,7 @@ import (
 
 	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/mail"
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/models"
 )
 
@@ -85,7 +85,7 @@ func startGuarded(t *testing.T, scheme string, session guarded) (address string)
 	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return new(session), nil }))
 	server.TLSConfig = trustedCertificate
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	testkit.Must(t, err)
+	check.Must(t, err)
 	if scheme == "smtps" {
 		listener = tls.NewListener(listener, trustedCertificate)
 	}
@@ -95,6 +95,7 @@ func startGuarded(t *testing.T, scheme string, session guarded) (address string)
 }
 
 func TestPlainAndLoginArePreferredOverTLS(t *testing.T) {
+	t.Parallel()
 	for offered, want := range map[string]string{
 		"NTLM CRAM-MD5 LOGIN PLAIN": "<nil>",
 		"NTLM CRAM-MD5 LOGIN":       "tried LOGIN",
@@ -109,6 +110,7 @@ func TestPlainAndLoginArePreferredOverTLS(t *testing.T) {
 }
 
 func TestMailLeavesOverTLSWithAPassword(t *testing.T) {
+	t.Parallel()
 	// 0.0.0.0 leads to the test's own server without counting as loopback, so it gets STARTTLS.
 	for scheme, host := range map[string]string{"smtps": "127.0.0.1", "smtp": "0.0.0.0"} {
 		t.Run(scheme, func(t *testing.T) {
@@ -119,9 +121,9 @@ func TestMailLeavesOverTLSWithAPassword(t *testing.T) {
 				sender := mail.SMTP(&config.Config{SMTPURL: url, MailFrom: "app@example.com"})
 				return sender(t.Context(), models.Mail{To: "ada@example.com", Subject: "Hello"})
 			}
-			testkit.Must(t, send("p%40ss"))
-			message := testkit.Receive(t, "the mail", arrived)
-			testkit.Equal(t, "it has its subject", strings.Contains(message, "Subject: Hello"), true)
+			check.Must(t, send("p%40ss"))
+			check.Equal(t, "mails that arrived", len(arrived), 1)
+			check.Contains(t, "the mail", <-arrived, "Subject: Hello")
 			err := send("hunter2")
 			if err == nil || !strings.Contains(err.Error(), "535") || strings.Contains(err.Error(), "hunter2") {
 				t.Errorf("a wrong password: got %v, want the server's refusal without the password", err)

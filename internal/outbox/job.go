@@ -11,20 +11,22 @@ import (
 	"example.com/foyer/models"
 )
 
-const (
-	timeLimit   = time.Minute    // after which a mail whose sender was killed is tried again
-	giveUpAfter = 24 * time.Hour // of nothing but refusals
-)
+// TimeLimit is how long one try may take. If the process is killed, the mail is tried again after this time.
+const TimeLimit = time.Minute
 
+// giveUpAfter is how long the server may keep refusing a mail.
+const giveUpAfter = 24 * time.Hour
+
+// A Sender wraps one of these errors when the fault lies with the mail. Any other error counts as an outage.
 var (
-	errUndeliverable = errors.New("undeliverable") // no later try would get through
-	errRefused       = errors.New("refused")       // a later one may, once the server or the config is mended
+	ErrUndeliverable = errors.New("undeliverable") // no later try would get through
+	ErrRefused       = errors.New("refused")       // a later try may, once the server or the config is fixed
 )
 
 // delivery is the job that sends one mail.
 type delivery struct {
 	Mail    string // its id
-	Summary []byte // sealed, and kept here because the row of a dropped mail is deleted
+	Summary []byte // encrypted, and kept here because the row of a dropped mail is deleted
 }
 
 func (delivery) Kind() string { return "foyer.mail" }
@@ -36,7 +38,7 @@ func (q *Queue) job() queue.Entry {
 		workers = 0
 	}
 	drop := func(ctx context.Context, tx *db.Queries, job delivery) error { return tx.DeleteMail(ctx, job.Mail) }
-	return queue.Job(q.try, queue.Lane(Lane, workers), queue.TimeLimit(timeLimit), queue.Tries(queue.MaxTries),
+	return queue.Job(q.try, queue.Lane(Lane, workers), queue.TimeLimit(TimeLimit), queue.Tries(queue.MaxTries),
 		queue.FailsForGood(), queue.OnCancel(drop), queue.Summary(q.summarize))
 }
 
@@ -53,14 +55,14 @@ func (q *Queue) try(ctx context.Context, job delivery) error {
 	if err == nil {
 		return database.DeleteMail(ctx, queued.ID)
 	}
-	// An outage says nothing about this mail, so its day of refusals starts over.
-	if !errors.Is(err, errRefused) {
+	// An outage says nothing about this mail, so the 24 hours of refusals start over.
+	if !errors.Is(err, ErrRefused) {
 		queued.RefusedSince = time.Time{}
 	} else if queued.RefusedSince.IsZero() {
 		queued.RefusedSince = now()
 	}
-	refusedTooLong := errors.Is(err, errRefused) && now().Sub(queued.RefusedSince) >= giveUpAfter
-	if errors.Is(err, errUndeliverable) || refusedTooLong {
+	refusedTooLong := errors.Is(err, ErrRefused) && now().Sub(queued.RefusedSince) >= giveUpAfter
+	if errors.Is(err, ErrUndeliverable) || refusedTooLong {
 		q.with.Log.Error("mail was refused for good", "mail", queued.ID, "error", err)
 		if err := database.DeleteMail(ctx, queued.ID); err != nil {
 			return err
@@ -74,10 +76,25 @@ func (q *Queue) try(ctx context.Context, job delivery) error {
 	return queue.Postpone(wait, err)
 }
 
+// summarize returns the recipient and the subject of a job's mail, or nothing if no key opens them.
+func (q *Queue) summarize(ctx context.Context, job delivery) []string {
+	// Prefer the mail's row: a key rotation encrypts it again, and a job from an earlier version has no summary.
+	sealed := job.Summary
+	if queued, err := q.with.DB.FindQueuedMail(ctx, job.Mail); err == nil && queued != nil {
+		sealed = queued.Sealed
+	}
+	m, err := q.open(job.Mail, sealed)
+	if err != nil {
+		return nil
+	}
+	summary := q.summaryOf(m)
+	return []string{summary.To, summary.Subject}
+}
+
 func (q *Queue) deliver(ctx context.Context, queued *models.QueuedMail) error {
 	m, err := q.open(queued.ID, queued.Sealed)
 	if err != nil {
-		return fmt.Errorf("%w: %w", errRefused, err)
+		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
 	return q.with.Send(ctx, m)
 }

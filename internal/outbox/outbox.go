@@ -1,7 +1,7 @@
-// Package mail queues messages in the database and sends them in the background.
+// Package outbox keeps mail in the database until it has been sent. Apps reach it through the helper Mail.Add.
 //
-// Start with Queue.Add, which queues a mail in the transaction of the change that causes it. job.go and smtp.go
-// send it, and refusals.go tells a failure that is worth another try from one that is not.
+// Add queues a mail in the transaction of the change that causes it, and job.go tries it until it is sent or dropped.
+// Package mail makes the Queue, and supplies all that needs a template or SMTP.
 package outbox
 
 import (
@@ -23,7 +23,7 @@ const Lane = "mail"
 // Sender delivers one mail.
 type Sender func(context.Context, models.Mail) error
 
-// Options are what a Queue is made of.
+// Options are what a Queue needs from the app.
 type Options struct {
 	DB      *db.DB
 	Jobs    *queue.Queue
@@ -33,22 +33,24 @@ type Options struct {
 	Now     func() time.Time
 
 	Send          Sender // if nil, mail is dropped, unless it is SentElsewhere
-	SentElsewhere bool   // another process has the means to send
+	SentElsewhere bool   // another process sends the mail
 }
 
-// Queue sends each mail at least once. A mail is a sealed row of its own, and a job that names the row.
+// Queue sends each mail at least once. Each mail is an encrypted row, and a job that holds the row's id.
 type Queue struct {
-	with Options
-	wake chan struct{}
+	with      Options
+	codeLead  func(locales.Locale) string   // returns the sentence before a mail's code
+	summaryOf func(models.Mail) models.Mail // returns as much of a mail as an admin may see
+	wake      chan struct{}                 // tells Run of a new mail
 }
 
 // New returns a queue, and registers the job that sends its mail.
-func New(o Options) (*Queue, error) {
-	q := &Queue{with: o, wake: make(chan struct{}, 1)}
+func New(o Options, codeLead func(locales.Locale) string, summaryOf func(models.Mail) models.Mail) (*Queue, error) {
+	q := &Queue{with: o, codeLead: codeLead, summaryOf: summaryOf, wake: make(chan struct{}, 1)}
 	return q, o.Jobs.Register(q.job())
 }
 
-// Add queues m in the transaction of the change that causes it. It is sealed, because it may hold a link.
+// Add queues m in the transaction of the change that causes it. It is encrypted, because it may hold a link.
 func (q *Queue) Add(ctx context.Context, tx *db.Queries, m models.Mail) error {
 	m, err := q.translated(ctx, tx, m)
 	if err != nil || q.with.Send == nil && !q.with.SentElsewhere {
@@ -60,8 +62,33 @@ func (q *Queue) Add(ctx context.Context, tx *db.Queries, m models.Mail) error {
 		if err := tx.CreateMail(ctx, queued, leftToItsJob()); err != nil {
 			return err
 		}
-		return q.addJob(ctx, tx, delivery{Mail: id, Summary: q.seal(id, summaryOf(m))})
+		return q.addJob(ctx, tx, delivery{Mail: id, Summary: q.seal(id, q.summaryOf(m))})
 	})
+}
+
+// Reader returns the Locale in which to write to an address: that of its account, or else that of the request.
+// An account that names no language gets the default, since the request may be someone else's.
+func (q *Queue) Reader(ctx context.Context, tx *db.Queries, address string) (locales.Locale, error) {
+	user, err := tx.FindAddressee(ctx, address, q.with.Now())
+	if err != nil || user == nil {
+		return q.with.Locales.ForAsker(ctx, nil), err
+	}
+	return q.with.Locales.ForUser(user), nil
+}
+
+// translated adds the words of the mail's layout. Unless m names its language, it also translates m's own texts.
+func (q *Queue) translated(ctx context.Context, tx *db.Queries, m models.Mail) (_ models.Mail, err error) {
+	reader := q.with.Locales.Locale(m.Language, "")
+	if m.Language == "" {
+		if reader, err = q.Reader(ctx, tx, m.To); err != nil {
+			return m, err
+		}
+		m.Language = reader.Language()
+		m.Subject, m.Text = reader.Text(m.Subject), reader.Text(m.Text)
+		m.Action, m.Note = reader.Text(m.Action), reader.Text(m.Note)
+	}
+	m.Dir, m.CodeLead = reader.Dir(), q.codeLead(reader)
+	return m, nil
 }
 
 func (q *Queue) seal(id string, m models.Mail) []byte {
@@ -87,8 +114,8 @@ func (q *Queue) addJob(ctx context.Context, tx *db.Queries, job delivery) error 
 	return q.with.Jobs.Add(ctx, tx, job)
 }
 
-// leftToItsJob is the due time in the row of a mail that has a job. An earlier version of the app, which may be
-// running beside this one during a deploy, sends the rows that come due.
+// leftToItsJob is a due time that never comes. During a deploy, an earlier version of the app may run beside this one.
+// It sends every row that is due, without a job, so the mail would go out twice.
 func leftToItsJob() time.Time { return time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC) }
 
 // Adopt gives a job to each mail that an earlier version of the app has queued, until ctx ends.
@@ -132,7 +159,7 @@ func (q *Queue) sendNext(ctx context.Context) (more bool, err error) {
 	return q.adoptNext(ctx)
 }
 
-// repeat calls step until ctx ends, and rests whenever step has no more to do.
+// repeat calls step until ctx ends, and pauses whenever step has no more to do.
 func (q *Queue) repeat(
 	ctx context.Context, rest time.Duration, wake <-chan struct{}, step func(context.Context) (bool, error),
 ) {
