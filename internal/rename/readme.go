@@ -23,7 +23,8 @@ go test ./...
 
 - [Development](docs/development.md) has the edit loop and the tasks.
 - [AGENTS.md](AGENTS.md) has the conventions.
-- [The starter](docs/starter.md) says what this app was built on, and lists the rest of the manual.
+- [The manual](docs/README.md) lists every page.
+- [The starter](docs/starter.md) says what this app was built on.
 `
 
 // markdownLink captures the target of a link or an image.

@@ -9,7 +9,7 @@ import (
 
 var (
 	link       = regexp.MustCompile(`\[([^\]]*)\]\(([^)#]+)[^)]*\)`)
-	rowOfALink = regexp.MustCompile(`(?m)^\| ` + link.String() + ` \|.*\n`)
+	rowOfALink = regexp.MustCompile(`(?m)^\| ` + link.String() + ` +\|.*\n`)
 )
 
 // withoutDeadLinks drops the rows that list a deleted page in a table, and leaves the words of any other link to one.

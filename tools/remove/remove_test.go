@@ -21,7 +21,7 @@ func enterClone(t *testing.T, users map[string]string) {
 		"bells/bells.go": "package bells\n\nfunc Ring() {}\n",
 		"docs/bells.md":  "# Bells\n",
 		"README.md": "See [the bells](docs/bells.md#top).\n" +
-			"| [Bells](docs/bells.md) | All |\n| [Go](go.mod) | It |\n",
+			"| [Bells](docs/bells.md)   | All |\n| [Go](go.mod) | It |\n",
 
 		"tools/remove/features/bells.txt": "Needed by: towers\nbells/bells.go\ndocs/bells.md\n",
 	}
