@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"mime"
 	"net/http"
+	"os"
 	"path"
 	"strings"
 	"time"
@@ -34,7 +35,7 @@ type file struct {
 // Load reads and compresses every file once.
 func Load() (*Files, error) {
 	f := &Files{urls: map[string]string{}, byPath: map[string]file{}}
-	zipper := gzip.NewWriter(nil) // One serves for all, since each takes most of a megabyte.
+	zipper := gzip.NewWriter(nil) // It is reused, since each writer allocates most of a megabyte.
 	err := fs.WalkDir(embedded, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !isPublic(name) {
 			return err
@@ -50,7 +51,7 @@ func isPublic(name string) bool {
 }
 
 func (f *Files) add(name string, zipper *gzip.Writer) error {
-	plain, err := embedded.ReadFile(name)
+	plain, err := readFile(embedded, name)
 	if err != nil {
 		return err
 	}
@@ -62,7 +63,7 @@ func (f *Files) add(name string, zipper *gzip.Writer) error {
 	url := fmt.Sprintf("/static/%s.%x%s", strings.TrimSuffix(name, extension), sum[:5], extension)
 	f.urls[name] = url
 	f.byPath[url] = file{plain, zipped, "public, max-age=31536000, immutable"}
-	// The plain name serves url() in a stylesheet.
+	// A stylesheet's url() cannot know the hash, so the plain name works too.
 	f.byPath["/static/"+name] = file{plain, zipped, "public, max-age=300"}
 	return nil
 }
@@ -75,7 +76,7 @@ func compress(plain []byte, zipper *gzip.Writer) ([]byte, error) {
 	return zipped.Bytes(), err
 }
 
-// URL returns the path under which the named file may be cached for good. It is empty if there is no such file.
+// URL returns a path with the file's hash, which browsers may cache forever. It is empty if there is no such file.
 func (f *Files) URL(name string) string { return f.urls[name] }
 
 func (f *Files) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -93,4 +94,24 @@ func (f *Files) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		body = found.zipped
 	}
 	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(body))
+}
+
+// Folder is the handler for /static/ under "task dev". It reads each file from disk, so an edit needs no build.
+type Folder string
+
+// Has reports whether the folder serves the named file.
+func (f Folder) Has(name string) bool {
+	info, err := fs.Stat(os.DirFS(string(f)), name)
+	return err == nil && !info.IsDir() && isPublic(name)
+}
+
+func (f Folder) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	name := strings.TrimPrefix(r.URL.Path, "/static/")
+	content, err := readFile(os.DirFS(string(f)), name)
+	if err != nil || !isPublic(name) {
+		http.NotFound(w, r)
+		return
+	}
+	w.Header().Set("Cache-Control", "no-store")
+	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 }
