@@ -40,7 +40,7 @@ workers: ${WORKERS:-on}
 
 # 32 or more random characters. In development, one is made and kept in data/secret.key.
 secret_key: ${SECRET_KEY}
-# Earlier keys, separated by commas. They open what they sealed, and seal nothing new.
+# Earlier keys, separated by commas. They still decrypt old data, but encrypt nothing new.
 previous_secret_keys: ${PREVIOUS_SECRET_KEYS}
 
 session:
@@ -53,7 +53,7 @@ smtp_url: ${SMTP_URL}
 # Empty means no-reply@ the host of base_url.
 mail_from: ${MAIL_FROM}
 
-# The ways in besides providers.
+# The sign-in methods besides providers.
 methods:
   password: true # feature:passwords
   magic_link: true

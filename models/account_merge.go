@@ -5,10 +5,10 @@ import "strings"
 // EventAccountsMerged is recorded for the account that stays. Its detail has the address and id of the other.
 const EventAccountsMerged EventKind = "accounts_merged"
 
-// MethodMerge is what a wrong code in a merge is refused as.
+// MethodMerge is the method that the audit log gives for a wrong code during a merge.
 const MethodMerge = "Merge"
 
-// Pages spell out that kind, and the tables whose rows move. Their names are here for "task translate" to find.
+// Pages make labels from that kind and from table names. They are listed here so that "task translate" finds them.
 var _ = []Phrase{Say("Accounts merged"), Say("Files"), Say("Sign up invitations")}
 
 // MergePlan says what a merge would do.
@@ -30,7 +30,7 @@ type MergedRows struct {
 	Names []string // if set, shown in place of Count
 }
 
-// MergeLabel spells a table's name for people, such as "Time entries" for time_entries.
+// MergeLabel turns a table's name into a label, such as "Time entries" for time_entries.
 func MergeLabel(table string) string {
 	letters := []rune(strings.ReplaceAll(table, "_", " "))
 	return strings.ToUpper(string(letters[:1])) + string(letters[1:])

@@ -11,7 +11,7 @@ const (
 	EventAPITokenRevoked EventKind = "API_token_revoked"
 )
 
-// The activity page spells these kinds out. Their names are here for "task translate" to find.
+// The activity page makes labels from these kinds. They are listed here so that "task translate" finds them.
 var _ = []Phrase{Say("API token created"), Say("API token revoked")}
 
 // APIToken lets a program use the API as a user. Its secret is not kept.

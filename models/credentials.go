@@ -1,6 +1,6 @@
 package models
 
-// Methods are the ways in that this app offers.
+// Methods are the sign-in methods that this app offers.
 type Methods struct {
 	Providers []Provider
 	Password  bool // feature:passwords
@@ -11,10 +11,10 @@ type Methods struct {
 	SignUp    SignUpRule
 }
 
-// SignsUpByMail reports whether some way to sign up proves an address by mailing it.
+// SignsUpByMail reports whether someone can sign up by verifying their address through a mailed link.
 func (m Methods) SignsUpByMail() bool { return m.MailboxOpens() }
 
-// MailboxOpens reports whether some mailed link lets the holder of a verified address into its account.
+// MailboxOpens reports whether a link that is mailed to a verified address can sign in to its account.
 func (m Methods) MailboxOpens() bool {
 	if m.Password && m.Mail { // feature:passwords
 		return true
@@ -68,11 +68,11 @@ type Access struct {
 	HasTOTP       bool
 	// feature:totp
 	RecoveryCodes int  // unused ones
-	WaysIn        int  // those that work under today's config
-	CanSignIn     bool // by one of those, or by a way that is too uncertain to count, such as an untried mailbox
+	WaysIn        int  // how many sign-in methods work with the current settings
+	CanSignIn     bool // by one of those, or by one that is not counted, such as a mail link that was never used
 }
 
-// IDs lists the ways in that have a record of their own, such as identities.
+// IDs lists the sign-in methods that have a record of their own, such as identities.
 func (a Access) IDs() (ids []string) {
 	for _, c := range a.Connections {
 		if c.Identity != nil {
@@ -83,4 +83,19 @@ func (a Access) IDs() (ids []string) {
 		ids = append(ids, passkey.ID)
 	}
 	return ids
+}
+
+// Lockouts are the enabled users who cannot sign in because a feature was removed or switched off.
+type Lockouts struct {
+	BySecondFactor []Entrant // they have a second factor, which the app can no longer check
+	WithNoWayIn    []Entrant
+}
+
+// Entrant holds what is needed to tell whether a user is locked out.
+type Entrant struct {
+	ID              string
+	Email           string
+	EmailVerified   bool
+	HasSecondFactor bool
+	IsUnclaimed     bool // imported and never signed in to, so a mailed link opens the account
 }

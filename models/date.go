@@ -51,7 +51,8 @@ const (
 )
 
 // ParseDateTime reads what <input type="datetime-local"> sends, which is a time in zone, or RFC 3339 with its offset.
-// A time that the clocks show twice is the first of the two, unless former is the second. The result is in UTC.
+// When daylight saving ends, an hour occurs twice. It takes the earlier moment, unless former, the value that the form
+// showed, is the later one. The result is in UTC.
 func ParseDateTime(text string, zone *time.Location, former time.Time) (time.Time, error) {
 	text = strings.Replace(ASCIIDigits(strings.TrimSpace(text)), " ", "T", 1)
 	moment, hasOffset := parseInUTC(text, "2006-01-02T15:04Z07:00", time.RFC3339)
@@ -85,7 +86,7 @@ func parseInUTC(text string, layouts ...string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-// momentsAt returns, in order, the moments at which the clocks of zone show what clock does in UTC.
+// momentsAt returns the moments at which zone has the wall-clock time of clock: none, one or two, in order.
 // It tries the offsets of the day before and the day after, since a change of the clocks lies between those.
 func momentsAt(clock time.Time, zone *time.Location) (moments []time.Time) {
 	for _, days := range []int{-1, 0, 1} {

@@ -9,6 +9,7 @@ import (
 )
 
 func TestParseDate(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]string{"": "", "1969-07-20": "1969-07-20", "٢٠٢٤-٠٢-٢٩": "2024-02-29"} {
 		if got, err := models.ParseDate(" " + text); err != nil || got.String() != want {
 			t.Errorf("%q gives %v and %v", text, got, err)
@@ -22,6 +23,7 @@ func TestParseDate(t *testing.T) {
 }
 
 func TestADateBeginsOnItsOwnDayWhereMidnightIsSkipped(t *testing.T) {
+	t.Parallel()
 	for name, day := range map[string]models.Date{
 		"America/Santiago": {Year: 2024, Month: 9, Day: 8},
 		"America/Havana":   {Year: 2024, Month: 3, Day: 10},
@@ -38,6 +40,7 @@ func TestADateBeginsOnItsOwnDayWhereMidnightIsSkipped(t *testing.T) {
 }
 
 func TestNoDateStaysNoDate(t *testing.T) {
+	t.Parallel()
 	var none models.Date
 	if !none.AddDays(7).IsZero() || !none.In(time.UTC).IsZero() || !models.DateOf(time.Time{}).IsZero() {
 		t.Error("no date has become a date")

@@ -33,7 +33,7 @@ func SameEmail(a, b string) bool { return ASCIIEmail(a) == ASCIIEmail(b) }
 // ASCIIEmail spells the domain of a parsed address in punycode, which every mail server takes.
 func ASCIIEmail(email string) string { return respellDomain(email, asciiLabel) }
 
-// UnicodeEmail spells the domain of a parsed address in its own letters.
+// UnicodeEmail spells the domain of a parsed address in Unicode, for display.
 func UnicodeEmail(email string) string {
 	return respellDomain(ASCIIEmail(email), func(label string) string {
 		if decoded, err := idna.Registration.ToUnicode(label); err == nil && asciiLabel(decoded) == label {
@@ -64,7 +64,7 @@ func asciiLabel(label string) string {
 	return encoded
 }
 
-// lowerCapital lowers a letter's own capital, such as Ü, and no look-alike, such as the Kelvin sign.
+// lowerCapital lowercases a true capital, such as Ü, but not a look-alike, such as the Kelvin sign.
 func lowerCapital(r rune) rune {
 	if lower := unicode.ToLower(r); unicode.ToUpper(lower) == r {
 		return lower

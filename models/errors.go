@@ -3,6 +3,7 @@
 package models
 
 import (
+	"errors"
 	"fmt"
 	"time"
 )
@@ -80,7 +81,7 @@ func (e *Error) Because(cause error) *Error {
 	return &copied
 }
 
-// Is makes errors.Is see through Because.
+// Is lets errors.Is match a copy made by Because or At.
 func (e *Error) Is(target error) bool {
 	other, ok := target.(*Error)
 	return ok && e.Code == other.Code && e.Message == other.Message
@@ -93,4 +94,24 @@ func (e *Error) Error() string {
 		return e.Message
 	}
 	return e.Message + " Cause: " + e.Cause.Error()
+}
+
+// The errors that a query returns when it violates a constraint.
+var (
+	// ErrDuplicate is a violation of a UNIQUE or PRIMARY KEY constraint.
+	ErrDuplicate = Errorf(Conflict, "That exists already.")
+	// ErrInUse is a DELETE of a row that others still refer to.
+	ErrInUse = Errorf(Conflict, "This cannot be deleted while other records refer to it.")
+	// ErrMissingReference is an INSERT or UPDATE that refers to a row that does not exist.
+	ErrMissingReference = Errorf(Conflict, "Something that this refers to no longer exists.")
+)
+
+// Beside puts message beside a form's field if err is kind. It returns any other error, and nil, as it is.
+//
+//	return models.Beside(err, models.ErrDuplicate, "name", "You have a project of this name already.")
+func Beside(err error, kind *Error, field, message string) error {
+	if !errors.Is(err, kind) {
+		return err
+	}
+	return &Error{Code: kind.Code, Message: message, Field: field, Cause: err}
 }

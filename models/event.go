@@ -1,8 +1,11 @@
 package models
 
-import "time"
+import (
+	"encoding/json"
+	"time"
+)
 
-// EventKind is stored in the audit table. views/activity.templ puts it into words.
+// EventKind is stored in the audit table. eventName in views/ gives each its label.
 type EventKind string
 
 // The security events.
@@ -34,7 +37,7 @@ const (
 	EventSignedOutEverywhere EventKind = "signed_out_everywhere"
 )
 
-// The activity page spells most kinds out. Their names are here for "task translate" to find.
+// The activity page makes labels from these kinds. They are listed here so that "task translate" finds them.
 var _ = []Phrase{
 	Say("Signed in"), Say("Signed out"), Say("Email verified"), Say("Email changed"), Say("Passkey removed"),
 	Say("Password removed"), Say("Sessions ended"), Say("Data exported"),
@@ -58,4 +61,31 @@ type Event struct {
 type Batch[T any] struct {
 	Items []T
 	Next  string // the cursor of the next page, or "" on the last
+}
+
+// Encoded returns p as an Event's Wording. It is empty if there is nothing to translate, or p cannot be stored.
+func (p Phrase) Encoded() string {
+	encoded, err := json.Marshal(p)
+	if err != nil || p.Format == "" || p.Format == "%s" {
+		return ""
+	}
+	return string(encoded)
+}
+
+// Phrase returns Detail for a reader of any language. Only strings and whole numbers survive as arguments in JSON.
+// So if there is no Wording, or its English differs from Detail, Detail is shown untranslated.
+func (e Event) Phrase() Phrase {
+	var wording Phrase
+	if err := json.Unmarshal([]byte(e.Wording), &wording); err != nil {
+		return Verbatim(e.Detail)
+	}
+	for i, arg := range wording.Args {
+		if number, ok := arg.(float64); ok {
+			wording.Args[i] = int(number)
+		}
+	}
+	if wording.String() != e.Detail {
+		return Verbatim(e.Detail)
+	}
+	return wording
 }

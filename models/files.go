@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// FileOwner is the row that a file belongs to. Its files go when it does.
+// FileOwner is the row that a file belongs to. Deleting the row deletes its files.
 type FileOwner struct {
 	Table string
 	ID    string
@@ -28,7 +28,7 @@ type StoredFile struct {
 	Size  int64
 }
 
-// Exists tells a file from the zero value.
+// Exists is false for the zero value.
 func (f StoredFile) Exists() bool { return f.ID != "" }
 
 // String is the file's name, which is what a page or a CSV cell should show of it.
@@ -70,7 +70,7 @@ func (f *StoredFile) Scan(column any) error {
 	return err
 }
 
-// MarshalJSON describes the file to a program, with the URL that takes its token. No file is null.
+// MarshalJSON describes the file for the API, with a URL under /api. No file is null.
 func (f StoredFile) MarshalJSON() ([]byte, error) {
 	if !f.Exists() {
 		return []byte("null"), nil
@@ -84,7 +84,7 @@ func (f StoredFile) MarshalJSON() ([]byte, error) {
 	}{f.ID, f.Name, f.Type, f.Size, "/api" + f.URL()})
 }
 
-// CleanFileName makes a name from outside one line of at most 200 characters, with no folder before it.
+// CleanFileName reduces an untrusted file name to one line of at most 200 characters, without a folder.
 func CleanFileName(name string) string {
 	const limit, longestExtension = 200, 20
 	name = name[strings.LastIndexAny(name, `/\`)+1:]

@@ -14,10 +14,10 @@ type FileRules struct {
 	Optional bool
 }
 
-// KeptField names the hidden field that carries an upload's id through a refusal.
+// KeptField names the hidden field that keeps an upload's id when an invalid form is shown again.
 func (r FileRules) KeptField() string { return "_kept_" + r.Field }
 
-// KeptNameField names the value in which a refused form's page finds that upload's name.
+// KeptNameField names the value that holds that upload's file name, in Page.Form.
 func (r FileRules) KeptNameField() string { return "_name_" + r.Field }
 
 // RemoveField names the checkbox that takes an optional file away.
@@ -65,7 +65,7 @@ func (r FileRules) Validate() error {
 	return nil
 }
 
-// Check refuses a file of this media type and size, if it must, with an error beside the field.
+// Check returns a field error if a file of this media type and size breaks the rules.
 func (r FileRules) Check(mediaType string, size int64) error {
 	// Nothing in its content tells CSV from other plain text.
 	fits := func(t sniffedType) bool {

@@ -9,16 +9,16 @@ import (
 // Provider is a configured provider, as pages show it.
 type Provider struct {
 	Name  string // in URLs and config.yaml
-	Type  string // chooses the mark on its button
+	Type  string // chooses the logo on its button
 	Label string
 }
 
-// Profile is what a provider says about a person. Issuer and Subject alone say who it is.
+// Profile is what a provider says about a person. Only Issuer and Subject identify them.
 type Profile struct {
 	Issuer    string
 	Subject   string
 	Email     string // empty if the provider gave none
-	Vouched   bool   // the provider says that Email is this person's
+	Vouched   bool   // the provider has verified Email
 	Name      string
 	Username  string
 	AvatarURL string
@@ -27,10 +27,10 @@ type Profile struct {
 // Handle is the best short text by which the person can recognise the profile.
 func (p Profile) Handle() string { return cmp.Or(p.Email, p.Username, p.Name, p.Subject) }
 
-// Key tells one identity from any other.
+// Key is unique to an identity.
 func (p Profile) Key() string { return p.Issuer + " " + p.Subject }
 
-// Identity is a profile that opens an account.
+// Identity is a provider's profile that is connected to an account, and can sign in to it.
 type Identity struct {
 	Profile
 	ID              string
@@ -39,8 +39,8 @@ type Identity struct {
 	SealedTokens    []byte
 	TokenExpiresAt  time.Time // zero if the provider named no expiry
 	Scopes          []string  // as granted
-	NeedsReconnect  bool      // the provider no longer honours the tokens
-	RefreshingUntil time.Time // until then, one caller has the right to refresh them
+	NeedsReconnect  bool      // the provider has rejected the tokens
+	RefreshingUntil time.Time // the end of the lease that lets one caller refresh them
 	Fields          Fields
 	CreatedAt       time.Time
 }
@@ -63,5 +63,14 @@ func (f Fields) Text(name string) (text string) {
 type Connection struct {
 	Provider Provider
 	Identity *Identity // nil if not connected
-	Usable   bool      // Identity can sign in under today's config
+	Usable   bool      // Identity can sign in with the current settings
+}
+
+// PendingConnection is an identity that waits for the owner of an account to accept it.
+type PendingConnection struct {
+	Provider    Provider
+	Profile     Profile
+	Email       string // the address that it shares with the account
+	CanStartNew bool   // no account has verified that address
+	CanConfirm  bool   // this browser is signed in to the account
 }

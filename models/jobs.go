@@ -2,7 +2,7 @@ package models
 
 import "time"
 
-// QueueState is how far a QueuedJob has come.
+// QueueState is the state of a QueuedJob.
 type QueueState string
 
 // The states. A job that has succeeded has none, since nothing shows it.

@@ -2,14 +2,14 @@ package models
 
 import "time"
 
-// Mail is one message. views/mail.templ lays it out as text and as HTML.
+// Mail is one message. views/ui_mail.templ lays it out as text and as HTML.
 type Mail struct {
 	To      string
 	Subject string
 	Text    string
 	Action  string // the label of the button, if there is one
 	Link    string
-	Code    string // does what Link does, typed into the browser that asked
+	Code    string // an alternative to Link, typed into the browser that asked for the mail
 	Note    string // small print
 
 	Language string // that of the texts. If it is empty, they are English, and the queue translates what it can
@@ -19,7 +19,7 @@ type Mail struct {
 	CodeLead string // the sentence before Code
 }
 
-// QueuedMail is a sealed Mail that waits to be sent.
+// QueuedMail is an encrypted Mail that waits to be sent.
 type QueuedMail struct {
 	ID           string
 	Sealed       []byte

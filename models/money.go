@@ -48,7 +48,7 @@ func (m *Money) UnmarshalText(text []byte) error {
 	return err
 }
 
-// UnmarshalJSON reads a string, or the very digits of a number.
+// UnmarshalJSON reads a string, or a number, which never passes through a float.
 func (m *Money) UnmarshalJSON(raw []byte) error {
 	if string(raw) == "null" {
 		return nil

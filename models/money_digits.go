@@ -58,7 +58,7 @@ func asciiSign(r rune) rune {
 	case unicode.IsSpace(r):
 		return ' '
 	case unicode.Is(unicode.Bidi_Control, r):
-		return -1 // These unseen marks come along when a number is copied from right-to-left text.
+		return -1 // These invisible marks come along when a number is copied from right-to-left text.
 	}
 	return r
 }

@@ -11,6 +11,7 @@ import (
 )
 
 func TestMoneyIsReadAsPeopleWriteIt(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]Money{
 		"1,234.50": 123450, "١٢": 1200, "۱۲٫۵": 1250, "١٬٢٣٤٫٥٠": 123450, "－１，２３４．５": -123450,
 		"−0.05": -5, "+7": 700, ".5": 50, "-.5": -50, "007": 700, "-0": 0, "12,34,567": 123456700,
@@ -24,6 +25,7 @@ func TestMoneyIsReadAsPeopleWriteIt(t *testing.T) {
 }
 
 func TestADoubtfulNumberIsRefused(t *testing.T) {
+	t.Parallel()
 	for _, text := range []string{
 		"", " ", "-", ".", "1.", "1.005", "1.000", "1e9", "1,23", "0,123", "1,2345", ",123", "1,,234", "1.234,50",
 		"1 234,500", "1 2", "NaN", "Inf", "0x10", "1_000", "--1", "1-", "$5", "1.2.3", "²", "1\x00", "\xff",
@@ -48,6 +50,7 @@ func TestADoubtfulNumberIsRefused(t *testing.T) {
 }
 
 func TestEveryAmountComesBack(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	amounts := []Money{0, -1, 99999, -99999, 100000, -100000, math.MaxInt64, math.MinInt64}
 	for range 2000 {

@@ -8,7 +8,7 @@ const MethodPasskey = "passkey"
 // EventPasskeyAdded has the passkey's name as its detail.
 const EventPasskeyAdded EventKind = "passkey_added"
 
-// The activity page spells that kind out. Its name is here for "task translate" to find.
+// The activity page makes a label from this kind. It is listed here so that "task translate" finds it.
 var _ = Say("Passkey added")
 
 // Passkey is a WebAuthn credential.

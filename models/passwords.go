@@ -12,5 +12,5 @@ const (
 // EventPasswordSet records a first password, or a new one.
 const EventPasswordSet EventKind = "password_set"
 
-// The activity page spells that kind out. Its name is here for "task translate" to find.
+// The activity page makes a label from this kind. It is listed here so that "task translate" finds it.
 var _ = Say("Password set")

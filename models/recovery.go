@@ -2,7 +2,7 @@ package models
 
 import "time"
 
-// AddressChange is an account's move away from a verified address, which can undo it for a while.
+// AddressChange records a change of email address. The old, verified address can undo it until ExpiresAt.
 type AddressChange struct {
 	ID        string
 	UserID    string
@@ -15,12 +15,12 @@ type AddressChange struct {
 type Review struct {
 	Access  Access
 	Since   time.Time // how far back the lists below go
-	Removed []Event   // the ways in that a recovery took away
+	Removed []Event   // the sign-in methods that a recovery removed
 	// feature:teams
 	Newcomers []Membership // who joined the user's teams, or became an owner there
 }
 
-// Secret names something that opens an account to whoever has seen it.
+// Secret is a kind of credential that anyone who has seen it can use.
 type Secret string
 
 // The secrets.

@@ -2,7 +2,7 @@ package models
 
 import "time"
 
-// The ways in that are not providers.
+// The sign-in methods that are not providers.
 const (
 	MethodMagicLink = "magic-link"
 	MethodRecovery  = "recovery-link"
@@ -22,4 +22,12 @@ type Session struct {
 	AuthenticatedAt time.Time
 	LastSeenAt      time.Time
 	ExpiresAt       time.Time
+}
+
+// Ticket is a short-lived, single-use record of a flow that spans several requests.
+type Ticket struct {
+	ID        string // the hash of its kind and of the secret that redeems it, such as a browser's cookie
+	UserID    string // if set, a change to that user's credentials cancels it
+	Sealed    []byte
+	ExpiresAt time.Time
 }

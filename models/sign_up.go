@@ -16,7 +16,7 @@ const (
 // IsOffered reports whether pages should suggest signing up to a stranger.
 func (r SignUpRule) IsOffered() bool { return r == SignUpOpen || r == SignUpByDomain }
 
-// MethodInvitation opens the first session of someone whose invitation link stood for their mailbox.
+// MethodInvitation is the Method of a session that an invitation link opened, in place of a mailed sign-up link.
 const MethodInvitation = "invitation link"
 
 // The events of invitations to sign up.
@@ -25,7 +25,7 @@ const (
 	EventSignUpInvitationWithdrawn EventKind = "sign_up_invitation_withdrawn"
 )
 
-// The activity page spells these kinds out. Their names are here for "task translate" to find.
+// The activity page makes labels from these kinds. They are listed here so that "task translate" finds them.
 var _ = []Phrase{Say("Sign up invitation sent"), Say("Sign up invitation withdrawn")}
 
 // SignUpInvitation lets the owner of one address make an account.

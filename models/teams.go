@@ -25,7 +25,7 @@ const (
 	EventTeamDeleted             EventKind = "team_deleted"
 )
 
-// The activity page spells these kinds out. Their names are here for "task translate" to find.
+// The activity page makes labels from these kinds. They are listed here so that "task translate" finds them.
 var _ = []Phrase{
 	Say("Team invitation sent"), Say("Team invitation withdrawn"), Say("Team member joined"), Say("Team member left"),
 	Say("Team member removed"), Say("Team role changed"), Say("Team deleted"),

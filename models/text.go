@@ -31,7 +31,7 @@ func LocalPath(next string) string {
 	return next
 }
 
-// CleanLine makes text from outside one line of valid UTF-8, at most limit characters long.
+// CleanLine reduces untrusted text to one line of valid UTF-8, at most limit characters long.
 func CleanLine(text string, limit int) string {
 	text = strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {

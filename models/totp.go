@@ -7,7 +7,7 @@ const (
 	EventRecoveryCodesMade EventKind = "recovery_codes_made"
 )
 
-// The activity page spells those kinds out. Their names are here for "task translate" to find.
+// The activity page makes labels from these kinds. They are listed here so that "task translate" finds them.
 var _ = []Phrase{Say("Too many wrong codes"), Say("Recovery code used"), Say("Recovery codes made")}
 
 // TOTPSetup is what an authenticator app needs.

@@ -28,7 +28,7 @@ type User struct {
 	CreatedAt     time.Time
 
 	Language     string // chosen in the settings; empty to follow the browser
-	LastLanguage string // what the browser asked for at the last sign-in, for mail that no request causes
+	LastLanguage string // what the browser asked for at the last sign-in, for mail that is sent in the background
 	TimeZone     string // such as Europe/Berlin; empty until a browser has named one
 }
 

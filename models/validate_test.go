@@ -6,6 +6,7 @@ import (
 )
 
 func TestChecksBlameTheirField(t *testing.T) {
+	t.Parallel()
 	for i, err := range []error{
 		CheckRequired("f", ""), CheckRequired("f", " \u3000\n"), CheckRequired("f", Date{}),
 		CheckLength("f", "語語語", 2), CheckOneOf("f", "Open", "open", "done"),
@@ -20,6 +21,7 @@ func TestChecksBlameTheirField(t *testing.T) {
 }
 
 func TestChecksPassGoodAndOptionalValues(t *testing.T) {
+	t.Parallel()
 	err := errors.Join(
 		CheckRequired("f", "0"), CheckRequired("f", Date{2026, 1, 31}),
 		CheckLength("f", "語語", 2), CheckOneOf("f", "done", "open", "done"), CheckOneOf("f", "", "open"),

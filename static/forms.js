@@ -9,7 +9,7 @@ document.addEventListener("submit", (event) => {
   setTimeout(() => (form.ariaBusy = null), 1500);
 });
 
-// After Back, the browser may show the old page. Sending its forms again is then meant.
+// After Back, the browser may restore the old page. Submitting its forms again is then deliberate.
 addEventListener("pageshow", (event) => {
   if (!event.persisted) return;
   for (const form of document.forms) form.ariaBusy = null;

@@ -7,7 +7,7 @@ const explanations = { NotAllowedError: notice.dataset.unused, InvalidStateError
 let autofill;
 let busy = false; // from a click until its ceremony fails or the page is left
 
-// A Refusal has words for the reader. Those of any other error are the browser's, and often English.
+// A Refusal's message is translated. Any other error's message comes from the browser, and is often English.
 class Refusal extends Error {}
 
 function explain(error) {

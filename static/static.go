@@ -15,6 +15,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -32,8 +33,12 @@ type file struct {
 	cache         string
 }
 
-// Load reads and compresses every file once.
-func Load() (*Files, error) {
+// Load returns the embedded files. They never change, so they are compressed once and shared by all callers.
+func Load() (*Files, error) { return loadOnce() }
+
+var loadOnce = sync.OnceValues(load)
+
+func load() (*Files, error) {
 	f := &Files{urls: map[string]string{}, byPath: map[string]file{}}
 	zipper := gzip.NewWriter(nil) // It is reused, since each writer allocates most of a megabyte.
 	err := fs.WalkDir(embedded, ".", func(name string, entry fs.DirEntry, err error) error {

@@ -38,7 +38,7 @@ func AdminUsers(p Page, users models.Batch[models.User], search, cursor string) 
 	return AdminUsersByStatus(p, users, search, "", cursor)
 }
 
-// Review is ReviewAccount with the ways in alone.
+// Review is ReviewAccount with only the sign-in methods.
 func Review(p Page, access models.Access) templ.Component {
 	return ReviewAccount(p, models.Review{Access: access})
 }

@@ -20,7 +20,7 @@ type Site struct {
 	Asset      func(name string) string // the URL of a file in static/
 	Languages  []locales.Locale         // those offered, the default first
 	MailboxURL string                   // set in development, unless there is a mail server
-	Started    string                   // set while pages reload themselves
+	Started    string                   // identifies this run of the server, if live reload is on
 }
 
 // Page is what every view needs to know of the request.
@@ -34,11 +34,11 @@ type Page struct {
 	Next      string // where to go after signing in
 	UserAgent string
 	CSRF      string
-	FormKey   string // new for each page, so that a form which is sent twice can be told from two forms
+	FormKey   string // the idempotency key of the page's forms, which detects a double submission
 	Flash     Flash
-	Form      url.Values        // what was submitted, if the page answers a refused form
+	Form      url.Values        // what was submitted, if the page shows an invalid form again
 	Errors    map[string]string // by field; "" is the form as a whole
-	ErrorCode models.Code       // of the refusal that the page shows, if any. Tests read it in place of the words
+	ErrorCode models.Code       // of the error that the page shows, if any, so that tests need not read its wording
 
 	ChosenLanguage string // in the settings or the picker; empty if Locale follows the browser
 	Development    bool   // whether the app runs in development mode
@@ -48,7 +48,7 @@ type Page struct {
 type Flash struct {
 	Tone Tone
 	Text string
-	Code models.Code // set if it reports a refusal
+	Code models.Code // set if it reports an error
 }
 
 // T translates a message, and formats it as fmt.Sprintf does. A view that has no Page calls locales.Of(ctx).T.
@@ -65,7 +65,7 @@ func (p Page) isUnder(path string) bool {
 	return found && (rest == "" || rest[0] == '/')
 }
 
-// withNext carries Next along to another page.
+// withNext adds Next to a path, as its "next" parameter.
 func (p Page) withNext(path string) string { return withQuery(path, "next", p.Next) }
 
 // withQuery adds a parameter, unless its value is empty.

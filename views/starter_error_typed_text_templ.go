@@ -20,7 +20,7 @@ type TypedText struct {
 // TypedLabelField carries the name and the label of each field whose text an error page may show.
 const TypedLabelField = "_label"
 
-// typedLabel lets an error page give a field's text back. A secret never comes back.
+// typedLabel lets an error page show what was typed into a field, so that it is not lost. It skips secrets.
 func typedLabel(in Input) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -204,7 +204,7 @@ func SessionEndedPage(p Page, signInPath string, typed []TypedText) templ.Compon
 	})
 }
 
-// SessionEndedMessage says the same above a form that is still on its page.
+// SessionEndedMessage is SessionEndedPage for htmx, which leaves the form on its page.
 func SessionEndedMessage(signInPath string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -68,7 +68,7 @@ func Gallery(p Page) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = Card("Card", "Card(title, lead) holds one section. This page is views/gallery.templ.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = Card("Card", "Card(title, lead) holds one section. This page is views/starter_gallery.templ.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -103,11 +103,11 @@ func Gallery(p Page) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = galleryForm(p).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = gallerySampleForm(p, models.GallerySample{Quantity: 1}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = galleryUpload(p).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = galleryUploadCard(p, models.StoredFile{}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -15,7 +15,7 @@ import (
 	"time"
 )
 
-// AccountMerge shows what moves and what goes, and asks.
+// AccountMerge shows what a merge would move and delete, and asks for confirmation.
 func AccountMerge(p Page, plan models.MergePlan) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -9,7 +9,7 @@ package views
 import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
-// AccountMergeCode asks for the second factor of the account that a merge would end.
+// AccountMergeCode asks for the second factor of the account that a merge would delete.
 func AccountMergeCode(p Page) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -52,13 +52,8 @@ func AccountMergeCode(p Page) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = Field(p, Input{
-					Name:         "code",
-					Label:        p.T("Code"),
-					Autocomplete: "one-time-code",
-					Hint:         p.T("Six digits, or one of its recovery codes."),
-					More:         templ.Attributes{"autofocus": true},
-				}).Render(ctx, templ_7745c5c3_Buffer)
+				hint := p.T("Six digits, or one of its recovery codes.")
+				templ_7745c5c3_Err = Field(p, p.codeInput(hint, templ.Attributes{"autofocus": true})).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -390,4 +390,15 @@ func ChangeEmail(p Page) templ.Component {
 	})
 }
 
+// AccountRoleName translates the starter's roles, and returns any other role unchanged.
+func AccountRoleName(reader locales.Locale, role string) string {
+	switch role {
+	case models.RoleAdmin:
+		return reader.T("admin")
+	case "user":
+		return reader.T("user")
+	}
+	return role
+}
+
 var _ = templruntime.GeneratedTemplate

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "example.com/foyer/models"
 
-// Security has a card for each of the user's own secrets.
+// Security has a card for each kind of credential that the user can set up.
 func Security(p Page, access models.Access) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

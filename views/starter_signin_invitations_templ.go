@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "example.com/foyer/models"
 
-// CannotJoin is for someone who may not make an account. It depends on the settings alone, and on no address.
+// CannotJoin is for someone who may not make an account. It reveals nothing about any address.
 func CannotJoin(p Page) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "example.com/foyer/models"
 
-// Link is the page at /link. It names a held identity and asks whether to connect it.
+// Link is the page at /link. It shows a pending identity and asks whether to connect it.
 func Link(p Page, held models.PendingConnection) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -228,7 +228,8 @@ func startAccountOffer(p Page, held models.PendingConnection) templ.Component {
 	})
 }
 
-// awaitsProofOfAddress reports whether the identity is held whether or not its address has an account.
+// awaitsProofOfAddress reports whether sign-up is restricted and the provider did not verify the address.
+// The identity is then pending even if the address has no account.
 func awaitsProofOfAddress(p Page, held models.PendingConnection) bool {
 	return p.Methods.SignUp != models.SignUpOpen && !held.Profile.Vouched && !held.CanConfirm
 }

@@ -218,12 +218,7 @@ func SetUpTOTP(p Page, setup models.TOTPSetup) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = Field(p, Input{
-					Name:         "code",
-					Label:        p.T("Code"),
-					Autocomplete: "one-time-code",
-					More:         templ.Attributes{"inputmode": "numeric"},
-				}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = Field(p, p.codeInput("", templ.Attributes{"inputmode": "numeric"})).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -296,7 +291,7 @@ func RecoveryCodes(p Page, codes []string) templ.Component {
 				var templ_7745c5c3_Var13 string
 				templ_7745c5c3_Var13, templ_7745c5c3_Err = templ.JoinStringErrs(code)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/starter_signin_totp.templ`, Line: 68, Col: 20}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/starter_signin_totp.templ`, Line: 63, Col: 20}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var13))
 				if templ_7745c5c3_Err != nil {
@@ -325,7 +320,7 @@ func RecoveryCodes(p Page, codes []string) templ.Component {
 	})
 }
 
-// SecondFactor asks for the code that ends a sign-in.
+// SecondFactor asks for the code that completes a sign-in.
 func SecondFactor(p Page) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -367,13 +362,8 @@ func SecondFactor(p Page) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = Field(p, Input{
-					Name:         "code",
-					Label:        p.T("Code"),
-					Autocomplete: "one-time-code",
-					Hint:         p.T("Six digits, or one of your recovery codes."),
-					More:         templ.Attributes{"autofocus": true},
-				}).Render(ctx, templ_7745c5c3_Buffer)
+				hint := p.T("Six digits, or one of your recovery codes.")
+				templ_7745c5c3_Err = Field(p, p.codeInput(hint, templ.Attributes{"autofocus": true})).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -434,7 +424,7 @@ func recoveryCodesToReview(p Page, access models.Access) templ.Component {
 				var templ_7745c5c3_Var19 string
 				templ_7745c5c3_Var19, templ_7745c5c3_Err = templ.JoinStringErrs(p.T("You have no recovery codes. Without them, losing your authenticator locks you out."))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/starter_signin_totp.templ`, Line: 95, Col: 94}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/starter_signin_totp.templ`, Line: 85, Col: 94}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var19))
 				if templ_7745c5c3_Err != nil {

@@ -16,7 +16,7 @@ type UserTeams struct {
 	All     []models.JoinedTeam
 	Current models.JoinedTeam // the one in the URL, or else the session's active team
 
-	Invitations func() []models.Invitation // those to the user. It queries, so only a page that shows them calls it
+	Invitations func() []models.Invitation // those sent to the user. It runs a query, so call it only to show them
 }
 
 // TeamPath puts the current team before a path: "/projects" becomes "/teams/…/projects".
@@ -56,7 +56,7 @@ func teamLink(p Page, path, label string) templ.Component {
 	})
 }
 
-// userTeamsLink is not marked on the pages below a team, since those have menu items of their own.
+// userTeamsLink is not marked as current on a team's subpages, which have menu items of their own.
 func userTeamsLink(p Page) templ.Component {
 	return menuLink("/teams", Icon(p, "people"), p.T("Teams"), p.Path == "/teams" || p.Path == p.TeamPath(""))
 }

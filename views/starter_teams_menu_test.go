@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheMenuMarksOneItemByWholeSegments(t *testing.T) {
+	t.Parallel()
 	for path, want := range map[string]string{
 		"/task":                "/task",
 		"/tasks":               "/tasks",

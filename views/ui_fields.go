@@ -5,16 +5,19 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/a-h/templ"
+
+	"example.com/foyer/models"
 )
 
-// Input describes a Field, or one of its kin in fields.templ.
+// Input describes a Field, or any other field in ui_fields.templ.
 type Input struct {
 	Name         string
 	Label        string
 	Type         string // "text" if empty
-	Value        string // InputValue gives it for any other type
+	Value        string // for a value that is no string, call InputValue
 	Hint         string
 	Autocomplete string
 	Optional     bool
@@ -27,7 +30,7 @@ type InputOption struct {
 	Label string
 }
 
-// id is the name, unless the layout has an element of that id.
+// id is the field's name, with a suffix if the layout already has an element with that id.
 func (in Input) id() string {
 	if in.Name == "main" || in.Name == "messages" {
 		return in.Name + "-field"
@@ -35,7 +38,7 @@ func (in Input) id() string {
 	return in.Name
 }
 
-// value never sends a password back.
+// value is what was submitted, or else Value. A submitted password is never sent back.
 func (in Input) value(p Page) string {
 	if p.Form.Has(in.Name) && in.Type != "password" {
 		return p.Form.Get(in.Name)
@@ -43,7 +46,7 @@ func (in Input) value(p Page) string {
 	return in.Value
 }
 
-// checked knows each word that bind takes for yes.
+// checked accepts the same words for true as bind does.
 func (in Input) checked(p Page) bool {
 	return slices.Contains([]string{"true", "on", "1", "yes", "ok", "t"}, strings.ToLower(in.value(p)))
 }
@@ -55,7 +58,7 @@ func (in Input) as(inputType string, attributes templ.Attributes) Input {
 	return in
 }
 
-// state returns the attributes that tie a control to its fieldNote, and that mark it as faulty.
+// state returns the ARIA attributes that link a control to its hint or error, and mark it as invalid.
 func (in Input) state(ctx context.Context, p Page) templ.Attributes {
 	attributes := templ.Attributes{}
 	if p.Errors[in.Name]+in.Hint != "" {
@@ -77,7 +80,7 @@ func withOneFocus(ctx context.Context) context.Context {
 
 func isInForm(ctx context.Context) bool { return ctx.Value(focusTakenKey{}) != nil }
 
-// takeFocus is true once in each Form. Outside of one it is always true, and the browser picks the first field.
+// takeFocus is true for the first invalid field of a Form. Outside a Form it is always true, and the browser chooses.
 func takeFocus(ctx context.Context) bool {
 	taken, inForm := ctx.Value(focusTakenKey{}).(*bool)
 	if !inForm {
@@ -97,7 +100,7 @@ func includingValue(options []InputOption, value string) []InputOption {
 	return append(slices.Clone(options), InputOption{value, value})
 }
 
-// OptionLabel returns the words for a chosen value.
+// OptionLabel returns the label of the option with this value, or else the value itself.
 func OptionLabel(options []InputOption, value string) string {
 	for _, option := range options {
 		if option.Value == value {
@@ -105,4 +108,33 @@ func OptionLabel(options []InputOption, value string) string {
 		}
 	}
 	return value
+}
+
+// shownTime is what a DateTimeField shows. The form sends all three values back, so that bind reads the time in the
+// zone that the user saw, and can tell apart the two hours that look the same when daylight saving ends.
+type shownTime struct {
+	clock, zone, moment string
+}
+
+func (in Input) shownTime(p Page) shownTime {
+	shown := shownTime{clock: in.Value, zone: p.Locale.Zone().String()}
+	if moment, err := time.Parse(time.RFC3339, in.Value); err == nil {
+		local := moment.In(p.Locale.Zone())
+		// The input only takes the years 1 to 9999. Near those limits, the local time may fall outside them.
+		if local.Year() < 1 || local.Year() > 9999 {
+			local = moment.UTC()
+		}
+		shown = shownTime{clock: clockText(local), zone: local.Location().String(), moment: in.Value}
+	}
+	if zone := p.Form.Get(models.ShownZonePrefix + in.Name); zone != "" && p.Form.Has(in.Name) {
+		shown.zone, shown.moment = zone, p.Form.Get(models.ShownMomentPrefix+in.Name)
+	}
+	return shown
+}
+
+func clockText(local time.Time) string {
+	if local.Second() == 0 && local.Nanosecond() == 0 {
+		return local.Format("2006-01-02T15:04")
+	}
+	return local.Format("2006-01-02T15:04:05.999")
 }

@@ -15,7 +15,7 @@ import (
 	"strings"
 )
 
-// Field is a labelled input. After a refusal it holds what was typed, with the error below, as all in this file do.
+// Field is a labelled input. Like every field here, it shows what was typed and its error when the form is invalid.
 func Field(p Page, in Input) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -901,7 +901,7 @@ func CheckboxField(p Page, in Input) templ.Component {
 	})
 }
 
-// labelledField frames a control that has the field's id.
+// labelledField puts a label above its child control, which must have the field's id, and the hint or error below.
 func labelledField(p Page, in Input) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

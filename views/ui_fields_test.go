@@ -11,6 +11,7 @@ import (
 )
 
 func TestOnlyAFormsPlainTextMayComeBackOnAnErrorPage(t *testing.T) {
+	t.Parallel()
 	sendsLabel := func(view, child templ.Component) bool {
 		var html strings.Builder
 		if err := view.Render(templ.WithChildren(t.Context(), child), &html); err != nil {
@@ -38,6 +39,7 @@ func TestOnlyAFormsPlainTextMayComeBackOnAnErrorPage(t *testing.T) {
 }
 
 func TestNumbersAreWrittenPlainly(t *testing.T) {
+	t.Parallel()
 	var p Page
 	for _, c := range [][2]string{
 		{InputNumber(p, models.Money(0), true), ""},
@@ -54,6 +56,7 @@ func TestNumbersAreWrittenPlainly(t *testing.T) {
 }
 
 func TestAConflictUnticksRemove(t *testing.T) {
+	t.Parallel()
 	rules := models.FileRules{Field: "pdf", Optional: true}
 	for message, want := range map[string]bool{"Another fault": true, models.ErrEditConflict.Message: false} {
 		p := Page{Form: url.Values{rules.RemoveField(): {"true"}}, Errors: map[string]string{"": message}}

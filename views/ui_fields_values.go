@@ -10,7 +10,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// InputValue writes a record's field for an Input, so that bind reads the same value back. A nil pointer is blank.
+// InputValue formats a record's field for an Input, so that bind reads the same value back. A nil pointer is blank.
 func InputValue(p Page, field any) string {
 	switch value := presentValue(field).(type) {
 	case nil:
@@ -33,7 +33,7 @@ func InputNumber[Number comparable](p Page, number Number, isNew bool) string {
 	return InputValue(p, number)
 }
 
-// underlyingText passes over the String method of a named string or number, whose words bind could not read.
+// underlyingText ignores the String method of a named string or number type, because bind could not parse its result.
 func underlyingText(value reflect.Value) string {
 	switch {
 	case value.Kind() == reflect.String:
@@ -46,7 +46,7 @@ func underlyingText(value reflect.Value) string {
 	return fmt.Sprint(value.Interface())
 }
 
-// DisplayValue writes a record's field as the reader's language does. A nil pointer is blank.
+// DisplayValue formats a record's field for the reader's language. A nil pointer is blank.
 func DisplayValue(p Page, field any) string {
 	switch value := presentValue(field).(type) {
 	case nil:

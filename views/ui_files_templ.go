@@ -72,7 +72,7 @@ func MultipartForm(p Page, action string) templ.Component {
 }
 
 // FileField takes one file, inside a MultipartForm. current is the record's file, or the zero value.
-// After a refusal it names the file that was chosen, and does not ask for it again.
+// If the form is invalid, it shows the file that was uploaded, so that the user need not choose it again.
 func FileField(p Page, label string, rules models.FileRules, current models.StoredFile) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -9,7 +9,7 @@ package views
 import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
-// Form posts its children to action, safe from other sites and from a second click.
+// Form posts its children to action, with protection against CSRF and double submission.
 // Without autocomplete="off", Back would put old entries into a fresh page, and saving that would undo later changes.
 func Form(p Page, action string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -67,7 +67,7 @@ func Form(p Page, action string) templ.Component {
 	})
 }
 
-// formTokens belongs in every form that posts.
+// formTokens holds the CSRF token and the idempotency key. Every form that posts needs it.
 func formTokens(p Page) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -125,7 +125,7 @@ func formUser(p Page) templ.Component {
 	})
 }
 
-// Hidden is a value that a form carries along.
+// Hidden is a hidden input.
 func Hidden(name, value string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -1,8 +1,6 @@
 package views
 
 import (
-	"context"
-	"io"
 	"slices"
 
 	"github.com/a-h/templ"
@@ -16,7 +14,7 @@ func Icon(p Page, name string) templ.Component { return svgSymbol("icon", p.Asse
 // tile is an Icon in a frame.
 func tile(p Page, name string) templ.Component { return svgSymbol("tile", p.Asset("icons.svg"), name) }
 
-// mark names the icon of a provider.
+// mark returns the name of a provider's logo in static/icons.svg.
 func mark(provider models.Provider) string {
 	drawn := []string{
 		"google",
@@ -33,16 +31,8 @@ func mark(provider models.Provider) string {
 	return "shield"
 }
 
-// svgSymbol is plain Go because a page has many icons, and as templates they take much of its time.
+// svgSymbol is plain Go because a page has many icons, and a template for each slows its rendering.
 func svgSymbol(class, fileURL, name string) templ.Component {
-	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
-		id := templ.EscapeString(name)
-		parts := []string{`<svg class="`, class, `" aria-hidden="true"><use href="`, fileURL, "#", id, `"></use></svg>`}
-		for _, part := range parts {
-			if _, err := io.WriteString(w, part); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	href := fileURL + "#" + templ.EscapeString(name)
+	return templ.Raw(`<svg class="` + class + `" aria-hidden="true"><use href="` + href + `"></use></svg>`)
 }

@@ -7,6 +7,7 @@ import (
 )
 
 func TestAppleNeedsItsKey(t *testing.T) {
+	t.Parallel()
 	for text, want := range (files{
 		"APPLE_CLIENT_ID=a":                           "needs team_id",
 		"APPLE_CLIENT_ID=a\nAPPLE_KEY_FILE=absent.p8": ".env:2: APPLE_KEY_FILE: open absent.p8",

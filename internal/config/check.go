@@ -28,7 +28,7 @@ func IsSecureURL(raw string) bool {
 		(u.Scheme == "https" || u.Scheme == "http" && IsLoopback(u.Hostname()))
 }
 
-// foldCase respells the choices that have no "oneof" tag, because their lists are kept elsewhere.
+// foldCase normalises the case of the choices that have no "oneof" tag, because other packages check them.
 func foldCase(cfg *Config) {
 	for i, name := range cfg.StandIn.Providers {
 		cfg.StandIn.Providers[i] = strings.ToLower(name)
@@ -77,7 +77,7 @@ func (l *loader) checkServer(cfg *Config) {
 
 var domainName = regexp.MustCompile(`^([a-z0-9]+(-+[a-z0-9]+)*\.)+[a-z0-9]+(-+[a-z0-9]+)*$`)
 
-// checkAllowedDomains respells each domain as models.ASCIIEmail spells that of an address.
+// checkAllowedDomains also converts each domain to lower-case punycode, the form in which addresses are compared.
 func (l *loader) checkAllowedDomains(cfg *Config) {
 	for i, typed := range cfg.AllowedDomains {
 		address, err := models.ParseEmail("name@" + strings.TrimPrefix(typed, "@"))
@@ -118,7 +118,7 @@ func (l *loader) checkSecrets(cfg *Config) {
 	}
 }
 
-// keepQuotedKeys lets a key that came in quotes open what was sealed under it, with the quotes or without.
+// keepQuotedKeys adds a quoted key to the previous keys, with and without its quotes. Old data may use either.
 func keepQuotedKeys(cfg, asPassed *Config) {
 	for _, key := range append(asPassed.PreviousSecretKeys, asPassed.SecretKey) {
 		inside, wasQuoted := unquote(key)
@@ -159,7 +159,7 @@ func isSMTPURL(raw string) bool {
 	return afterHost == "" && (server.Scheme == "smtp" || server.Scheme == "smtps")
 }
 
-// strong cannot measure randomness. It stops short keys and repeated words.
+// strong cannot measure randomness. It only rejects short keys and keys with few distinct characters.
 func strong(key string) bool {
 	distinct := map[rune]bool{}
 	for _, r := range key {

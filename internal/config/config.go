@@ -105,7 +105,7 @@ func Load(src Sources) (*Config, error) {
 		return cfg, l
 	}
 	cfg, l := decode(env.withoutQuotes)
-	// Data may be stored under a file name or a key that includes the quotes.
+	// Decode again with the quotes kept, because existing data may use a file name or a key that includes them.
 	asPassed, _ := decode(env)
 	foldCase(cfg)
 	l.checkServer(cfg)

@@ -11,18 +11,20 @@ import (
 
 	"example.com/foyer/internal/app"
 	"example.com/foyer/internal/config"
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 )
+
+const secretKey = "a-key-for-tests-0123456789-abcdefghij"
 
 type files = map[string]string
 
 func load(t *testing.T, env, content files) (*config.Config, error) {
 	t.Helper()
-	defaults, err := os.ReadFile(filepath.Join(testkit.Root(), "internal", "testkit", "starter.yaml"))
-	testkit.Must(t, err)
+	defaults, err := os.ReadFile(filepath.Join(check.Root(), "internal", "testkit", "starter.yaml"))
+	check.Must(t, err)
 	dir := t.TempDir()
 	for name, text := range content {
-		testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		check.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	return config.Load(config.Sources{Defaults: defaults, Dir: dir, LookupEnv: func(name string) (string, bool) {
 		value, ok := env[name]
@@ -31,6 +33,7 @@ func load(t *testing.T, env, content files) (*config.Config, error) {
 }
 
 func TestFilesAsEditorsSaveThem(t *testing.T) {
+	t.Parallel()
 	const secret, id = `a$b#c${D}`, "012345678901234567890123"
 	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) func(string) string {
 		return func(text string) string {
@@ -53,32 +56,35 @@ func TestFilesAsEditorsSaveThem(t *testing.T) {
 				".env":        save(secretLine + "\n" + urlLine + "\n"),
 				"config.yaml": save("name: Café\nproviders:\n  github:\n    client_id: " + id + "\n"),
 			})
-			testkit.Must(t, err)
+			check.Must(t, err)
 			github := cfg.Providers["github"]
 			got := []string{cfg.Name, cfg.BaseURL, github.ClientID, github.ClientSecret}
-			testkit.Equal(t, name+", "+line, got, []string{"Café", "http://localhost:9000", id, secret})
+			check.Equal(t, name+", "+line, got, []string{"Café", "http://localhost:9000", id, secret})
 		}
 	}
 }
 
 func TestTheEnvironmentWinsAndCannotInjectYAML(t *testing.T) {
+	t.Parallel()
 	cfg, err := load(t, files{"PORT": "9001", "APP_NAME": "x\nport: 1"}, files{".env": "PORT=9002"})
-	testkit.Must(t, err)
-	testkit.Equal(t, "base URL", cfg.BaseURL, "http://localhost:9001")
+	check.Must(t, err)
+	check.Equal(t, "base URL", cfg.BaseURL, "http://localhost:9001")
 }
 
 func TestModes(t *testing.T) {
+	t.Parallel()
 	for setting, development := range map[string]bool{
 		"APP_ENV=": true, "APP_ENV=development": true, "HOST=::1": true, "BASE_URL=http://127.0.0.1:1": true,
 		"APP_ENV=staging": false, "HOST=0.0.0.0": false, "BASE_URL=https://localhost.example.com": false,
 	} {
-		cfg, err := load(t, files{"SECRET_KEY": testkit.SecretKey}, files{".env": setting})
-		testkit.Must(t, err)
-		testkit.Equal(t, setting, []bool{cfg.Development, len(cfg.Offered) > 0}, []bool{development, development})
+		cfg, err := load(t, files{"SECRET_KEY": secretKey}, files{".env": setting})
+		check.Must(t, err)
+		check.Equal(t, setting, []bool{cfg.Development, len(cfg.Offered) > 0}, []bool{development, development})
 	}
 }
 
 func TestProblemsNameFileLineAndCause(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ file, text, want string }{
 		{
 			"config.yaml", "name: x\nsession:\n  lifetme: 1h",
@@ -132,6 +138,33 @@ func TestProblemsNameFileLineAndCause(t *testing.T) {
 		}
 		if message := fmt.Sprint(err); !strings.Contains(message, c.want) || strings.Contains(message, "hunter2") {
 			t.Errorf("%q: got %v, want %s", c.text, err, c.want)
+		}
+	}
+}
+
+func TestAMalformedAllowedDomainIsAnError(t *testing.T) {
+	t.Parallel()
+	for _, domain := range []string{
+		"@", "example", "*.example.com", ".example.com", "example..com", "-a.com", "ada@example.com",
+		"https://example.com", "example.com/", "a.com;b.com", "example.com:443", "ｅxample.com", "[127.0.0.1]",
+	} {
+		_, err := load(t, nil, files{"config.yaml": "allowed_domains: 'good.example, " + domain + "'"})
+		want := fmt.Sprintf("config.yaml:1: allowed_domains: %q", domain)
+		check.Contains(t, domain, fmt.Sprint(err), want)
+	}
+}
+
+func TestProtectionsAreSkippedOnlyForAGenericProviderWithASecret(t *testing.T) {
+	t.Parallel()
+	for entry, want := range map[string]string{
+		"oidc: {client_id: a, skip_pkce: true}":  "client_secret: is missing",
+		"oidc: {client_id: a, skip_nonce: true}": "client_secret: is missing",
+		"github: {skip_pkce: true}":              "skip_pkce: applies only to type oidc or oauth2",
+		"google: {skip_nonce: true}":             "skip_nonce: applies only to type oidc",
+	} {
+		_, err := load(t, nil, files{"config.yaml": "providers: {" + entry + "}"})
+		if !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: got %v, want %s", entry, err, want)
 		}
 	}
 }

@@ -53,7 +53,7 @@ func readEnvironment(src Sources) (environment, error) {
 	}, errors.Join(problems...)
 }
 
-// withoutQuotes is env, less the quotes that Docker's env files pass on. Those of .env are gone already.
+// withoutQuotes drops the quotes that Docker's env files pass on. Values from .env are already unquoted.
 func (env environment) withoutQuotes(name string) variable {
 	set := env(name)
 	if set.fromProcess {

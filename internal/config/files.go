@@ -27,7 +27,7 @@ func readText(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// Without a byte-order mark, UTF-16 shows by the zero beside its first, ASCII, character.
+	// Without a byte-order mark, UTF-16 is detected by the zero byte in its first character, which is ASCII.
 	fallback := encoding.Nop
 	switch bytes.IndexByte(raw, 0) {
 	case 0:
@@ -73,4 +73,23 @@ func developmentSecret(dir string) (string, error) {
 		err = fmt.Errorf("%s: this key is damaged: delete the file to get a new one", path)
 	}
 	return key, err
+}
+
+// ExpandHome puts the home folder in place of a path's leading ~, as a shell would.
+// If the file exists in a folder that is really named ~, the path is kept, so that its data is still found.
+func ExpandHome(path string) (string, error) {
+	first, rest, _ := strings.Cut(strings.ReplaceAll(path, `\`, "/"), "/")
+	if first != "~" || isFile(path) {
+		return path, nil
+	}
+	home, err := os.UserHomeDir()
+	if err != nil {
+		return "", fmt.Errorf("~ stands for the home folder, but %w; write the whole path", err)
+	}
+	return filepath.Join(home, rest), nil
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
 }

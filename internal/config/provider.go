@@ -45,7 +45,7 @@ type Provider struct {
 	KeyFile          string            `yaml:"key_file" for:"apple"`   // feature:apple
 
 	Name    string
-	Played  bool   // by the stand-in
+	Played  bool   // whether the stand-in plays it
 	JARMKey string // the contents of JARMKeyFile
 	Key     string // the contents of KeyFile // feature:apple
 
@@ -69,12 +69,12 @@ func (p Provider) Problem(key, message string) error {
 
 var providerName = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]*$`)
 
-// reservedNames are the ways in that are not providers.
+// reservedNames are the sign-in methods that are not providers.
 const reservedNames = "password magic-link passkey"
 
 func (l *loader) checkProviders(cfg *Config) {
 	for _, name := range cfg.StandIn.Providers {
-		// A type needs no entry to be played.
+		// The stand-in can play a provider that has no entry under providers.
 		if _, ok := cfg.Providers[name]; !ok {
 			cfg.Providers[name] = Provider{}
 			l.paths = append(l.paths, "providers."+name)

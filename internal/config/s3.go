@@ -22,7 +22,7 @@ var (
 		`/([a-z\d][a-z\d.-]{1,61}[a-z\d])((?:/[\w-][\w.-]*)*)/?(?:\?region=([\w-]+))?$`)
 )
 
-// ParseS3 reads FILES_URL. Unlike url.Parse, it takes a secret with a bare / or #, and its error quotes nothing.
+// ParseS3 reads FILES_URL. Unlike url.Parse, it takes a secret with a bare / or #, and its error omits the URL.
 func ParseS3(text string) (S3, error) {
 	mistyped := errors.New("must look like s3://KEY:SECRET@HOST/BUCKET, perhaps with /PREFIX and ?region=REGION")
 	whole := s3URL.FindStringSubmatch(text)

@@ -11,7 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// oddSpace matches what looks like a space, or like nothing, but is a letter to YAML. Pasted text brings it.
+// oddSpace matches no-break and zero-width spaces. They come with pasted text, and YAML reads them as letters.
 const oddSpace = `[\x{A0}\x{2000}-\x{200F}\x{202F}\x{205F}\x{2060}\x{3000}\x{FEFF}]`
 
 var (
@@ -41,7 +41,7 @@ func parseYAML(file, text string) ([]*yaml.Node, error) {
 	if parts := yamlLine.FindStringSubmatch(err.Error()); parts != nil && parts[1] != "" {
 		number, _ = strconv.Atoi(parts[1])
 	}
-	// It may name a line above the fault. A character is to blame if plain spaces change the outcome.
+	// The parser may name a line above the fault. A tab or an odd space is the cause if replacing it changes the error.
 	plain := anyOddSpace.ReplaceAllString(strings.ReplaceAll(text, "\t", "  "), " ")
 	if _, plainErr := readDocuments(plain); plainErr == nil || plainErr.Error() != err.Error() {
 		for i := max(number-2, 0); i < len(lines); i++ {

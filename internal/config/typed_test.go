@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"example.com/foyer/internal/config"
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 )
 
 // atHome gives the test an empty folder to run in, and returns an empty home folder.
@@ -24,8 +24,8 @@ func atHome(t *testing.T) string {
 
 func write(t *testing.T, path, text string) {
 	t.Helper()
-	testkit.Must(t, os.MkdirAll(filepath.Dir(path), 0o700))
-	testkit.Must(t, os.WriteFile(path, []byte(text), 0o600))
+	check.Must(t, os.MkdirAll(filepath.Dir(path), 0o700))
+	check.Must(t, os.WriteFile(path, []byte(text), 0o600))
 }
 
 func expectProblem(t *testing.T, input string, err error, want string) {
@@ -36,6 +36,7 @@ func expectProblem(t *testing.T, input string, err error, want string) {
 }
 
 func TestVariablesInQuotes(t *testing.T) {
+	t.Parallel()
 	values := func(cfg *config.Config) []string {
 		return []string{
 			cfg.Name, cfg.BaseURL, cfg.DatabaseURL, cfg.SecretKey, cfg.SMTPURL, cfg.Providers["github"].ClientSecret,
@@ -45,38 +46,39 @@ func TestVariablesInQuotes(t *testing.T) {
 	for _, form := range []string{`%s`, `"%s"`, `'%s'`, ` "%s" # a comment`} {
 		env := files{
 			"APP_NAME": "My App", "BASE_URL": "https://app.example", "DATABASE_URL": "postgres://u@h/d",
-			"SECRET_KEY": testkit.SecretKey, "SMTP_URL": "", "GITHUB_CLIENT_ID": "id", "GITHUB_CLIENT_SECRET": "a #b",
+			"SECRET_KEY": secretKey, "SMTP_URL": "", "GITHUB_CLIENT_ID": "id", "GITHUB_CLIENT_SECRET": "a #b",
 			"PORT": "9000", "TRUSTED_PROXIES": "10.0.0.1, ::1",
 		}
 		for name, value := range env {
 			env[name] = fmt.Sprintf(form, value)
 		}
 		cfg, err := load(t, env, nil)
-		testkit.Must(t, err)
-		testkit.Equal(t, form, values(cfg), []string{
-			"My App", "https://app.example", "postgres://u@h/d", testkit.SecretKey, "", "a #b",
+		check.Must(t, err)
+		check.Equal(t, form, values(cfg), []string{
+			"My App", "https://app.example", "postgres://u@h/d", secretKey, "", "a #b",
 			"9000 [10.0.0.1/32 ::1/128]",
 		})
 	}
 
 	const from = `"Acme, Inc." <hello@example.com>`
 	cfg, err := load(t, files{"MAIL_FROM": from}, files{".env": `APP_NAME='"Acme"'`})
-	testkit.Must(t, err)
-	testkit.Equal(t, "quotes that are meant", []string{cfg.MailFrom, cfg.Name}, []string{from, `"Acme"`})
+	check.Must(t, err)
+	check.Equal(t, "quotes that are meant", []string{cfg.MailFrom, cfg.Name}, []string{from, `"Acme"`})
 }
 
 func TestAKeyInQuotesOpensWhatEitherSpellingSealed(t *testing.T) {
-	const quoted = `"` + testkit.SecretKey + `"`
+	t.Parallel()
+	const quoted = `"` + secretKey + `"`
 	for _, env := range []files{
 		{"SECRET_KEY": quoted},
 		{"PREVIOUS_SECRET_KEYS": quoted},
-		{"PREVIOUS_SECRET_KEYS": quoted + `,"another-` + testkit.SecretKey + `"`},
+		{"PREVIOUS_SECRET_KEYS": quoted + `,"another-` + secretKey + `"`},
 	} {
 		cfg, err := load(t, env, nil)
-		testkit.Must(t, err)
+		check.Must(t, err)
 		keys := append([]string{cfg.SecretKey}, cfg.PreviousSecretKeys...)
-		hasBoth := slices.Contains(keys, quoted) && slices.Contains(keys, testkit.SecretKey)
-		testkit.Equal(t, fmt.Sprint(env), hasBoth, true)
+		hasBoth := slices.Contains(keys, quoted) && slices.Contains(keys, secretKey)
+		check.True(t, fmt.Sprint(env, " gives both spellings"), hasBoth, keys)
 	}
 }
 
@@ -93,8 +95,8 @@ func TestDatabaseURLIsUnderstoodOrRefused(t *testing.T) {
 	}
 	for typed, want := range understood {
 		cfg, err := load(t, files{"DATABASE_URL": typed}, nil)
-		testkit.Must(t, err)
-		testkit.Equal(t, typed, cfg.DatabaseURL, want)
+		check.Must(t, err)
+		check.Equal(t, typed, cfg.DatabaseURL, want)
 	}
 	for _, typed := range []string{
 		`"postgres://u:hunter2@h/d`, `'app.db`, `app.db"`, "“postgres://u@h/d”", "`app.db`", `"'app.db'"`,
@@ -117,14 +119,14 @@ func TestADatabaseUnderAnOddNameIsNotLeftBehind(t *testing.T) {
 	for _, name := range []string{"~/app.db", `"data/app.db"`, `"postgres://u:hunter2@h/d"`, `""`, "$HOME/app.db"} {
 		write(t, name, "")
 		cfg, err := load(t, files{"DATABASE_URL": name}, nil)
-		testkit.Must(t, err)
-		testkit.Equal(t, "the database", cfg.DatabaseURL, name)
+		check.Must(t, err)
+		check.Equal(t, "the database", cfg.DatabaseURL, name)
 		expectProblem(t, name, fmt.Errorf("%s", cfg.Warnings), "letter for letter")
 	}
 	write(t, "data/app.db", "")
 	cfg, err := load(t, nil, nil)
-	testkit.Must(t, err)
-	testkit.Equal(t, "warnings about a plain path", cfg.Warnings, nil)
+	check.Must(t, err)
+	check.Equal(t, "warnings about a plain path", cfg.Warnings, nil)
 }
 
 func TestTheHomeFolderInEveryPath(t *testing.T) {
@@ -135,8 +137,8 @@ func TestTheHomeFolderInEveryPath(t *testing.T) {
 		providers: {oidc: {client_id: a, client_secret: b, jarm_key_file: ~/key.pem}}}`)
 	sources := config.Sources{File: "~/app.yaml", LookupEnv: func(string) (string, bool) { return "", false }}
 	cfg, err := config.Load(sources)
-	testkit.Must(t, err)
-	testkit.Equal(t, "the key", cfg.Offered[0].JARMKey, "the key")
+	check.Must(t, err)
+	check.Equal(t, "the key", cfg.Offered[0].JARMKey, "the key")
 
 	t.Setenv("HOME", "")
 	t.Setenv("USERPROFILE", "")
@@ -145,21 +147,23 @@ func TestTheHomeFolderInEveryPath(t *testing.T) {
 }
 
 func TestChoicesInAnyCase(t *testing.T) {
+	t.Parallel()
 	cfg, err := load(t, files{"STAND_IN": "GitHub"}, files{"config.yaml": `
 on_email_conflict: BLOCK
 on_missing_email: Error
 providers:
   sso: {type: OIDC, link: Confirm, token_auth: Basic, response_mode: Query.JWT, jarm_alg: eddsa}`})
-	testkit.Must(t, err)
+	check.Must(t, err)
 	sso := cfg.Providers["sso"]
 	got := []string{
 		cfg.OnEmailConflict, cfg.OnMissingEmail, sso.Type, sso.Link, sso.TokenAuth, sso.ResponseMode, sso.JARMAlg,
 		cfg.Offered[0].Name,
 	}
-	testkit.Equal(t, "choices", got, strings.Fields("block error oidc confirm basic query.jwt EdDSA github"))
+	check.Equal(t, "choices", got, strings.Fields("block error oidc confirm basic query.jwt EdDSA github"))
 }
 
 func TestInvisibleCharactersAreNamed(t *testing.T) {
+	t.Parallel()
 	const tab, odd = ": this line is indented with a tab", ": this line has a no-break space"
 	for text, want := range map[string]string{
 		"session:\n\tlifetime: 1h":                       "2" + tab,
@@ -182,11 +186,12 @@ func TestInvisibleCharactersAreNamed(t *testing.T) {
 		expectProblem(t, text, err, "config.yaml:"+want)
 	}
 	cfg, err := load(t, nil, files{"config.yaml": "#\u00A0a:\u00A0b\nname:\tLe\u00A0Foyer\t# a\u00A0# b"})
-	testkit.Must(t, err)
-	testkit.Equal(t, "where they do no harm", cfg.Name, "Le\u00A0Foyer")
+	check.Must(t, err)
+	check.Equal(t, "where they do no harm", cfg.Name, "Le\u00A0Foyer")
 }
 
 func TestAStrayColonIsExplained(t *testing.T) {
+	t.Parallel()
 	for _, text := range []string{"name: Acme: the app", "name:Acme\nport: 1", "name: Acme\n port: 1"} {
 		_, err := load(t, nil, files{"config.yaml": text})
 		expectProblem(t, text, err, "check the indentation")
@@ -194,6 +199,7 @@ func TestAStrayColonIsExplained(t *testing.T) {
 }
 
 func TestHostingSettingsAreChecked(t *testing.T) {
+	t.Parallel()
 	for text, want := range (files{
 		"CLIENT_IP_HEADER=Fly-Client-IP":                      "needs TRUSTED_PROXIES",
 		"CLIENT_IP_HEADER=Fly-Client-IP:\nTRUSTED_PROXIES=::": "must name one header",

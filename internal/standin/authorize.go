@@ -116,7 +116,7 @@ func (c *client) respond(w http.ResponseWriter, r *http.Request, answer url.Valu
 	http.Redirect(w, r, c.redirectURI+"?"+answer.Encode(), http.StatusSeeOther)
 }
 
-// encode is for this package's own shapes, which always encode.
+// encode ignores the error, because this package's own types always marshal.
 func encode[T any](value T) []byte {
 	encoded, _ := json.Marshal(value)
 	return encoded

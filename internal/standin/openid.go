@@ -30,7 +30,7 @@ func Sign(claims []byte) string {
 	return must(must(signer.Sign(claims)).CompactSerialize())
 }
 
-// must is for calls that cannot fail with a sound key.
+// must is for calls that cannot fail with a valid key.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

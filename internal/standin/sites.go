@@ -9,7 +9,7 @@ import (
 )
 
 // site is where a provider's documentation puts its endpoints, and how they behave.
-// It shares nothing with auth/provider, so that a mistake there shows.
+// It shares no code with auth/provider, so that tests catch a wrong URL there.
 type site struct {
 	label, issuer                                                                string
 	discoveryURL, keysURL, authorizeURL, tokenURL, userURL, emailsURL, revokeURL string

@@ -11,9 +11,12 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/a-h/templ"
 
 	"example.com/foyer/internal/config"
 	"example.com/foyer/models"
@@ -28,16 +31,16 @@ type Server struct {
 	now    func() time.Time
 	http   *http.Server
 	files  *static.Files
-	secret string // of the clients that it makes up
+	secret string // the client secret for providers that have no credentials
 
 	mu        sync.Mutex // guards the rest, and every grant
 	routes    map[string]route
-	grants    map[string]*grant // by "code ", "access ", "refresh " or "consent " and what names it
+	grants    map[string]*grant // by "code ", "access ", "refresh " or "consent ", followed by the token or person
 	mails     []models.Mail
 	intercept Interceptor
 }
 
-// Interceptor lets a test watch or spoil the answers of an endpoint:
+// Interceptor lets a test observe or change the responses of an endpoint:
 // "discovery", "keys", "authorize", "token", "user", "emails" or "revoke".
 type Interceptor func(endpoint string, w http.ResponseWriter, r *http.Request, next http.Handler)
 
@@ -170,4 +173,19 @@ type client struct {
 	site
 	cfg         config.Provider
 	redirectURI string
+}
+
+// Deliver shows m on the mailbox page, which keeps the last hundred.
+func (s *Server) Deliver(m models.Mail) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.mails = slices.Concat([]models.Mail{m}, s.mails[:min(len(s.mails), 99)])
+}
+
+func (s *Server) showMailbox(w http.ResponseWriter, r *http.Request) {
+	s.mu.Lock()
+	mails := s.mails
+	s.mu.Unlock()
+	w.Header().Set("Cache-Control", "no-store")
+	templ.Handler(mailbox(s.page(), mails)).ServeHTTP(w, r)
 }

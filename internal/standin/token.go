@@ -70,7 +70,7 @@ func (c *client) redeem(r *http.Request) (g *grant, refusal string) {
 	return g, ""
 }
 
-// holds reports whether g is a grant to this client that still stands.
+// holds reports whether g belongs to this client and has not been revoked.
 func (c *client) holds(g *grant) bool {
 	return g != nil && !g.revoked && g.client.cfg.Name == c.cfg.Name
 }
@@ -165,7 +165,7 @@ func (c *client) revoke(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// Honours reports whether an access token's grant still stands.
+// Honours reports whether an access token was issued and has not been revoked.
 func (s *Server) Honours(accessToken string) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -173,7 +173,7 @@ func (s *Server) Honours(accessToken string) bool {
 	return g != nil && !g.revoked
 }
 
-// RevokeAll is everyone withdrawing their consent at the provider.
+// RevokeAll acts as if everyone had withdrawn their consent at the provider.
 func (s *Server) RevokeAll() {
 	s.mu.Lock()
 	defer s.mu.Unlock()

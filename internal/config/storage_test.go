@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 )
 
 func TestTheFolderForFiles(t *testing.T) {
@@ -19,12 +19,13 @@ func TestTheFolderForFiles(t *testing.T) {
 		"uploads":                       {"FILES_URL": `"uploads/"`},
 	} {
 		cfg, err := load(t, env, nil)
-		testkit.Must(t, err)
-		testkit.Equal(t, "folder", cfg.FilesFolder(), want)
+		check.Must(t, err)
+		check.Equal(t, "folder", cfg.FilesFolder(), want)
 	}
 }
 
 func TestAMistypedFilesURLIsRefusedAndNotQuoted(t *testing.T) {
+	t.Parallel()
 	for _, url := range []string{
 		"https:/key:hunter2@host/uploads", "https//key:hunter2@host/uploads", "https://key:hunter2@host/uploads",
 		"file:///srv/files",

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"path/filepath"
 	"regexp"
 	"strings"
 )
@@ -18,9 +19,9 @@ var (
 		"://|[?<>\"`“”„«»\\p{Cc}\\p{Cf}]|['‘’]$|" + `\$[\w{(]|\{\{|%\w+%|\s#|[/\\]$`)
 )
 
-// checkDatabase refuses what is neither a PostgreSQL URL nor plainly a path, since as a path it would
-// start the app on an empty database. asPassed is the setting with any quotes that its variable came in.
-// The setting may hold a password, so no message quotes it.
+// checkDatabase accepts only a PostgreSQL URL or a plain path. A mistyped URL that was taken for a path would
+// start the app on an empty database. asPassed is the setting before its quotes were dropped.
+// The setting may hold a password, so error messages never include it.
 func (l *loader) checkDatabase(cfg *Config, asPassed string) {
 	if cfg.DatabaseConnections < 2 {
 		l.problem("database_connections", "must be 2 or more")
@@ -55,4 +56,37 @@ func isPlainPath(text string) bool {
 		return false
 	}
 	return anchoredPath.MatchString(text) || !oddInBarePath.MatchString(text)
+}
+
+// FilesFolder is the local folder for uploads.
+// It is empty if they go to a bucket. // feature:s3
+func (c *Config) FilesFolder() string {
+	switch {
+	case strings.Contains(c.FilesURL, "://"): // feature:s3
+		return ""
+	case c.FilesURL != "":
+		return c.FilesURL
+	case postgresScheme.MatchString(c.DatabaseURL):
+		return filepath.Join("data", "files")
+	}
+	return filepath.Join(filepath.Dir(c.DatabaseURL), "files")
+}
+
+// checkFiles refuses a mistyped URL. Taken for a path, it would put uploads in a folder that nobody backs up.
+// The setting may hold a secret, so error messages never include it.
+func (l *loader) checkFiles(cfg *Config) {
+	var err error
+	folder := strings.TrimRight(cfg.FilesURL, `/\`)
+	switch {
+	case cfg.FilesURL == "":
+	case l.checkS3(cfg): // feature:s3
+	case strings.Contains(folder, "://"):
+		l.problem("files_url", "this app has no store for such a URL, or it was removed; see docs/files.md")
+	case !isPlainPath(folder):
+		l.problem("files_url", "must be the plain path of a folder, or another place that docs/files.md lists")
+	default:
+		if cfg.FilesURL, err = ExpandHome(folder); err != nil {
+			l.problem("files_url", "%v", err)
+		}
+	}
 }
