@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"go/parser"
-	"go/token"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,13 +12,13 @@ func checkFeatures(r *resource, app *project) error {
 	switch {
 	case r.ForTeam() && !app.hasTeams():
 		return fmt.Errorf("teams have been removed from this app, so generate %s without -scope team", r.One.Go())
-	case r.API && app.declared["handlers.server.apiTokenRoutes"] == "":
+	case r.API && !exists("auth/api_tokens.go"):
 		return fmt.Errorf("API tokens have been removed from this app, so generate %s without -api", r.One.Go())
 	}
 	return nil
 }
 
-// checkClashes names all that is in the plan's way.
+// checkClashes refuses a file, table, index or route that exists. checkCompiles does the same for Go names.
 func checkClashes(p *plan, app *project) error {
 	r := p.resource
 	var clashes []string
@@ -37,12 +35,21 @@ func checkClashes(p *plan, app *project) error {
 			clashes = append(clashes, "the database has "+f.Index()+" already")
 		}
 	}
-	clashes = slices.Concat(clashes, routeClashes(r, app), nameClashes(p, app))
+	clashes = append(clashes, routeClashes(r, app.functions.routes())...)
 	if len(clashes) == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s clashes with what is there:\n  %s\nChoose another name, such as %s",
-		r.One.Go(), strings.Join(clashes[:min(len(clashes), 8)], "\n  "), suggestName(r))
+	return clashError(r, clashes)
+}
+
+func clashError(r *resource, clashes []string) error {
+	return fmt.Errorf("%s clashes with what is there:%s\nChoose another name, such as %s",
+		r.One.Go(), firstLines(clashes), suggestName(r))
+}
+
+// firstLines indents the start of a list, to follow a heading.
+func firstLines(lines []string) string {
+	return "\n  " + strings.Join(lines[:min(len(lines), 8)], "\n  ")
 }
 
 func suggestName(r *resource) string {
@@ -58,7 +65,7 @@ func suggestName(r *resource) string {
 
 var routeParameter = regexp.MustCompile(`:\w+`)
 
-func routeClashes(r *resource, app *project) (clashes []string) {
+func routeClashes(r *resource, routes []string) (clashes []string) {
 	bases := []string{r.Owner.Prefix + r.Path()}
 	if r.API {
 		bases = append(bases, "/api"+bases[0])
@@ -66,33 +73,10 @@ func routeClashes(r *resource, app *project) (clashes []string) {
 	unnamed := func(route string) string { return routeParameter.ReplaceAllString(route, ":") + "/" }
 	for _, base := range bases {
 		isBelow := func(route string) bool { return strings.HasPrefix(unnamed(route), unnamed(base)) }
-		if i := slices.IndexFunc(app.routes, isBelow); i >= 0 {
-			clashes = append(clashes, "the route "+app.routes[i]+" exists")
+		if i := slices.IndexFunc(routes, isBelow); i >= 0 {
+			clashes = append(clashes, "the route "+routes[i]+" exists")
 		} else if base == "/webhooks" {
 			clashes = append(clashes, "the routes under /webhooks are for calls from other services")
-		}
-	}
-	return clashes
-}
-
-var viewDeclaration = regexp.MustCompile(`(?m)^(?:templ|func) (\w+)`)
-
-func nameClashes(p *plan, app *project) (clashes []string) {
-	for _, file := range p.created {
-		var names []string
-		if strings.HasSuffix(file.path, ".templ") {
-			for _, match := range viewDeclaration.FindAllStringSubmatch(file.text, -1) {
-				names = append(names, "views."+match[1])
-			}
-		} else if parsed, err := parser.ParseFile(token.NewFileSet(), "", file.text, 0); err == nil {
-			names = declaredNames(parsed)
-		}
-		for i, name := range names {
-			if other := app.declared[name]; other != "" {
-				clashes = append(clashes, name+" is declared in "+other)
-			} else if slices.Contains(names[:i], name) {
-				clashes = append(clashes, name+" would be declared twice; rename the field that it comes from")
-			}
 		}
 	}
 	return clashes

@@ -16,7 +16,7 @@ type enumValue struct {
 	Label string
 }
 
-// Message is the label as p.T takes it, where % would begin an argument.
+// Message is the label with each % doubled, because p.T takes a format.
 func (v enumValue) Message() string { return strings.ReplaceAll(v.Label, "%", "%%") }
 
 var plainValue = regexp.MustCompile(`^[a-z][a-z0-9]*([_-][a-z][a-z0-9]*)*$`)
@@ -37,7 +37,7 @@ func (f *field) setValues(values []string) error {
 	return nil
 }
 
-// enumType is ProjectStatus. A long name loses its first words, since each constant's line has it twice.
+// enumType names the type, as in ProjectStatus. A long name loses its first words, since each constant repeats it.
 func (f *field) enumType() string {
 	name := slices.Concat(f.Resource.One, f.Words)
 	for len(name) > 2 && len(name.Go()) > 28 {
@@ -46,7 +46,7 @@ func (f *field) enumType() string {
 	return name.Go()
 }
 
-// constantFor numbers a value that has no letters, or the same ones as another: C, C++ and C#.
+// constantFor names a value's constant. It adds a number if the letters alone would clash, as with C, C++ and C#.
 func (f *field) constantFor(value string) string {
 	name := f.GoType() + splitWords(value).Go()
 	isTaken := func(v enumValue) bool { return v.Go == name }

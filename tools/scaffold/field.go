@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// fieldType is all that differs between the types, apart from what the templates ask with Is.
+// fieldType describes one of the types. The templates handle any other difference by asking Is.
 type fieldType struct {
 	Type      string
 	goType    string
@@ -124,10 +124,10 @@ func (f *field) check() error {
 // Is reports whether the field has one of these types.
 func (f *field) Is(typeNames ...string) bool { return slices.Contains(typeNames, f.Type) }
 
-// IsText is true of the types whose blank is "". That of any other is NULL.
+// IsText reports whether a blank value is stored as "". For the other types it is NULL.
 func (f *field) IsText() bool { return f.Is("string", "text", "email", "url", "enum") }
 
-// Go names the field of the struct.
+// Go is the name of the struct's field.
 func (f *field) Go() string {
 	switch {
 	case f.Is("ref"):
@@ -138,7 +138,7 @@ func (f *field) Go() string {
 	return f.Words.Go()
 }
 
-// GoType is as the package models spells it.
+// GoType is the field's type, as it is written inside the package models.
 func (f *field) GoType() string {
 	switch {
 	case f.Is("enum"):
@@ -149,10 +149,10 @@ func (f *field) GoType() string {
 	return f.goType
 }
 
-// Value is the field of the record in a handler or a view.
+// Value is the Go expression that reads the field in a handler or a view.
 func (f *field) Value() string { return f.Resource.Var + "." + f.Go() }
 
-// IDOf is a ref of a record, as a string that may be empty.
+// IDOf is the Go expression for the id that a ref holds, which is "" if the ref is blank.
 func (f *field) IDOf(record string) string {
 	if f.Optional {
 		return "models.OrZero(" + record + "." + f.Go() + ")"
@@ -160,7 +160,7 @@ func (f *field) IDOf(record string) string {
 	return record + "." + f.Go()
 }
 
-// PlainColumn has no quotes.
+// PlainColumn is the column's name, without quotes.
 func (f *field) PlainColumn() string {
 	if f.Is("ref", "file") {
 		return f.Words.Snake() + "_id"
@@ -168,7 +168,7 @@ func (f *field) PlainColumn() string {
 	return f.Words.Snake()
 }
 
-// Column is in quotes if it needs them.
+// Column is the column's name, quoted if it is a keyword of SQL.
 func (f *field) Column() string { return sqlName(f.PlainColumn()) }
 
 // TitleColumn is the name under which a query selects the title of a ref's row.
@@ -190,8 +190,8 @@ func (f *field) MaxLength() int {
 	return f.maxLength
 }
 
-// NeedsRequiredTag is true where Validate could not tell a zero from nothing.
+// NeedsRequiredTag reports whether binding must refuse a blank, because Validate could not tell one from a zero.
 func (f *field) NeedsRequiredTag() bool { return !f.Optional && f.Is("int", "money", "time") }
 
-// NeedsRequiredCheck is true where it can.
+// NeedsRequiredCheck reports whether Validate must refuse a blank.
 func (f *field) NeedsRequiredCheck() bool { return !f.Optional && (f.IsText() || f.Is("date", "ref")) }

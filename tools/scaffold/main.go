@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"time"
 )
@@ -21,7 +22,7 @@ Types: string, text, int, money, bool, date, time, email, url, enum=a,b,…, ref
 
 Example: task scaffold -- Project name:string:unique budget:money:optional status:enum=open,done`
 
-// command is what was asked for.
+// command is the parsed command line.
 type command struct {
 	name   string
 	fields []string
@@ -53,8 +54,11 @@ func run(args []string, out io.Writer) error {
 		defer unlock()
 	}
 	p, err := makePlan(asked, time.Now())
+	if err == nil {
+		err = p.checkCompiles()
+	}
 	if err == nil && !asked.dryRun {
-		err = p.carryOut()
+		err = writeAll(slices.Concat(p.created, p.edited))
 	}
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was written", err)
@@ -63,7 +67,7 @@ func run(args []string, out io.Writer) error {
 	return err
 }
 
-// parseCommand takes flags anywhere, where the package flag alone would stop at the name.
+// parseCommand accepts flags in any position. The flag package alone would stop at the first other argument.
 func parseCommand(args []string) (asked command, err error) {
 	flags := flag.NewFlagSet("scaffold", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)

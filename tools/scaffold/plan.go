@@ -1,20 +1,27 @@
 package main
 
 import (
+	"bytes"
 	"embed"
 	"fmt"
 	"go/build"
+	"go/format"
 	"io"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"text/template"
 	"time"
+
+	"github.com/a-h/templ"
+	"github.com/a-h/templ/generator"
+	"github.com/a-h/templ/parser/v2"
 )
 
 //go:embed templates
 var templates embed.FS
 
-// plan is every change, before any is made.
+// plan holds every change in memory, so that all can be checked before any is written.
 type plan struct {
 	resource *resource
 	created  []file
@@ -54,15 +61,20 @@ func makePlan(asked command, now time.Time) (*plan, error) {
 	} {
 		text, err := render(output.template, r)
 		if err == nil {
-			text, err = tidy(output.path, text)
+			text, err = formatSource(output.path, text)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("tools/scaffold/templates/%s: %w", output.template, err)
 		}
 		p.created = append(p.created, file{output.path, text})
 	}
-	p.created = append(p.created, file{path: "views/" + name + "_templ.go"}) // templ fills it in.
 	p.register()
+	if p.created, err = withGeneratedGo(p.created); err != nil {
+		return nil, err
+	}
+	if p.edited, err = withGeneratedGo(p.edited); err != nil {
+		return nil, err
+	}
 	return p, checkClashes(p, app)
 }
 
@@ -82,7 +94,54 @@ func render(name string, r *resource) (string, error) {
 	return strings.ReplaceAll(text.String(), "\r\n", "\n"), err
 }
 
-// fileName avoids an ending that means something to Go, as in maintenance_windows.go.
+// formatSource does what gofmt or "templ fmt" would. Neither breaks a long line.
+func formatSource(path, text string) (string, error) {
+	switch filepath.Ext(path) {
+	case ".go":
+		formatted, err := format.Source([]byte(text))
+		return string(formatted), err
+	case ".templ":
+		parsed, err := parser.ParseString(text)
+		if err != nil {
+			return "", err
+		}
+		var formatted strings.Builder
+		err = parsed.Write(&formatted)
+		return formatted.String(), err
+	}
+	return text, nil
+}
+
+// withGeneratedGo adds the _templ.go file of each templ file.
+func withGeneratedGo(files []file) ([]file, error) {
+	for _, f := range files {
+		if name, isTempl := strings.CutSuffix(f.path, ".templ"); isTempl {
+			code, err := generateGo(f)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", f.path, err)
+			}
+			files = append(files, file{name + "_templ.go", code})
+		}
+	}
+	return files, nil
+}
+
+// generateGo returns what "task generate" would write for a templ file.
+func generateGo(f file) (string, error) {
+	parsed, err := parser.ParseString(f.text)
+	if err != nil {
+		return "", err
+	}
+	var code bytes.Buffer
+	_, err = generator.Generate(parsed, &code, generator.WithVersion(templ.Version()), generator.WithFileName(f.path))
+	if err != nil {
+		return "", err
+	}
+	formatted, err := format.Source(code.Bytes())
+	return string(formatted), err
+}
+
+// fileName avoids an ending that Go takes for a build constraint, as in maintenance_windows.go.
 func fileName(name words) string {
 	nowhere := build.Context{
 		OpenFile: func(string) (io.ReadCloser, error) { return io.NopCloser(strings.NewReader("package p")), nil },
@@ -93,7 +152,7 @@ func fileName(name words) string {
 	return name.Snake()
 }
 
-// migrationVersion is the time, or else just after the last migration, which may be from this very second.
+// migrationVersion is the current time, unless the last migration has that version or a later one.
 func migrationVersion(now time.Time, last int64) string {
 	const layout = "20060102150405"
 	if version, _ := strconv.ParseInt(now.Format(layout), 10, 64); version > last {

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// registration is a line that joins the resource to the app, below a comment in a file of the user's.
+// registration is a line to add to one of the user's files, below a comment such as "Your routes go here".
 type registration struct {
 	path     string
 	function string
@@ -33,7 +33,7 @@ func (p *plan) register() {
 	}
 	p.addLine(menu, fmt.Sprintf("@%s(p, %q, p.T(%q))", menuItem, r.Path(), r.Many.Label()))
 	if !r.ForTeam() {
-		p.addLine(hooks, fmt.Sprintf("ExportList(a, %q, a.Auth.DB.%s)", r.Many.Snake(), r.List().Go()))
+		p.addLine(hooks, fmt.Sprintf("ExportList(a, %q, a.DB.%s)", r.Many.Snake(), r.List().Go()))
 	}
 }
 
@@ -51,7 +51,7 @@ func (p *plan) addLine(line registration, text string) {
 	p.lines = append(p.lines, line)
 }
 
-// earlierRegistration matches a line like ours. A new one goes after those, so the menu keeps their order.
+// earlierRegistration matches the lines that earlier runs added. A new one goes last, so the menu keeps its order.
 var earlierRegistration = regexp.MustCompile(`^\s*(s\.\w+Routes|@navLink|@teamLink|ExportList)\(.*\)\s*$`)
 
 func insertLine(source string, line registration) (edited string, placed bool) {

@@ -10,7 +10,7 @@ import (
 	"strconv"
 )
 
-// resource is what the templates get.
+// resource is the data that the templates are executed with.
 type resource struct {
 	Module     string
 	One, Many  words
@@ -24,7 +24,7 @@ type resource struct {
 	DeleteFunc string
 }
 
-// owner is a scope, as the generated code spells it.
+// owner holds the names that the generated code uses for the team or the user who owns a record.
 type owner struct {
 	Name   string
 	Column string
@@ -44,7 +44,7 @@ func ownerOf(scope string) (owner, error) {
 	return owner{}, fmt.Errorf("the scope is team or user, not %q", scope)
 }
 
-// maxNameLength leaves room for a suffix within PostgreSQL's 63 bytes, and for code within a line.
+// maxNameLength leaves room for a suffix within the 63 bytes of a name in PostgreSQL.
 const maxNameLength = 40
 
 var validName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_ -]*$`)
@@ -80,28 +80,29 @@ func newResource(asked command, app *project) (*resource, error) {
 		}
 		r.Fields = append(r.Fields, f)
 	}
-	r.Var, r.ListVar = variable(app, r.One, "record"), variable(app, r.List(), "records")
+	r.Var, r.ListVar = variable(r.One, "record"), variable(r.List(), "records")
 	r.RoutesFunc = method(app, r.One.Lower()+"Routes", r.One.Lower()+"PageRoutes")
 	r.DeleteFunc = method(app, "delete"+r.One.Go(), "remove"+r.One.Go())
 	return r, r.checkFieldNames()
 }
 
-// method keeps the starter's linkRoutes and deleteAccount from ruling out a Link or an Account.
+// method picks the second name if the first is taken, so that the starter's homeRoutes does not rule out a Home.
 func method(app *project, name, otherwise string) string {
-	if app.declared["handlers.server."+name] != "" {
+	if app.hasFunction("handlers." + name) {
 		return otherwise
 	}
 	return name
 }
 
-// templateNames are the packages and variables that the templates use.
-const templateNames = "asked c children choices ctx download echo err errors g http models p reader s saved templ views"
+// templateNames are the packages, helpers and variables that the templates use, and that a variable must not shadow.
+const templateNames = `asked c children choices ctx currentTeam download echo err errors g http models p reader render s
+	saved teamPath templ user views wantsJSON`
 
-// variable prefers the resource's own name, unless that is long or would hide something.
-func variable(app *project, name words, otherwise string) string {
+// variable prefers the resource's own name, unless that is long or taken.
+func variable(name words, otherwise string) string {
 	lower := name.Lower()
-	hides := app.declared["handlers."+lower]+app.declared["views."+lower] != "" || isAmong(lower, templateNames)
-	if hides || token.IsKeyword(lower) || types.Universe.Lookup(lower) != nil || len(lower) > 16 {
+	isTaken := isAmong(lower, templateNames) || token.IsKeyword(lower) || types.Universe.Lookup(lower) != nil
+	if isTaken || len(lower) > 16 {
 		return otherwise
 	}
 	return lower
@@ -131,19 +132,19 @@ func (r *resource) checkFieldNames() error {
 	return nil
 }
 
-// ForTeam tells the scope.
+// ForTeam reports whether a team owns each record, and not a user.
 func (r *resource) ForTeam() bool { return r.Owner.Name == "team" }
 
-// Table is in quotes if it needs them.
+// Table is the table's name, quoted if it is a keyword of SQL.
 func (r *resource) Table() string { return sqlName(r.Many.Snake()) }
 
-// Path is "/line-items".
+// Path is the path of the list, such as "/line-items".
 func (r *resource) Path() string { return "/" + r.Many.Kebab() }
 
-// Uncountable is true of Equipment.
+// Uncountable reports whether the singular and the plural are the same, as with Equipment.
 func (r *resource) Uncountable() bool { return slices.Equal(r.One, r.Many) }
 
-// List names the list in Go, where it must differ from one record.
+// List is the name of the list in Go, which must differ from the name of one record.
 func (r *resource) List() words {
 	if r.Uncountable() {
 		return r.Many.plus("list")
@@ -151,7 +152,7 @@ func (r *resource) List() words {
 	return r.Many
 }
 
-// Receiver is a letter for one record. In a query, q is taken.
+// Receiver is a one-letter variable for a record. It is never q, which the queries use.
 func (r *resource) Receiver() string {
 	if r.One[0][0] == 'q' {
 		return "r"
@@ -180,7 +181,7 @@ func (r *resource) Of(typeNames ...string) []*field {
 	return r.where(func(f *field) bool { return f.Is(typeNames...) })
 }
 
-// UniqueFields returns the fields that have that modifier.
+// UniqueFields returns the fields that are marked :unique.
 func (r *resource) UniqueFields() []*field { return r.where(func(f *field) bool { return f.Unique }) }
 
 // HasChecks reports whether Validate has anything to do.

@@ -2,111 +2,156 @@ package main
 
 import (
 	"go/ast"
+	"go/parser"
+	"go/token"
 	"go/types"
+	"path"
+	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 )
 
-func collectFunctions(file *ast.File, byName map[string]*ast.FuncDecl) {
-	for _, declaration := range file.Decls {
-		if function, ok := declaration.(*ast.FuncDecl); ok && function.Body != nil {
-			byName[function.Name.Name] = function
+// functions holds the functions and methods of the packages that add routes, under keys such as "account.Routes".
+// Those of test files are under keys such as "handlers_test.taskResource". Methods of two types may share a key.
+type functions map[string][]*function
+
+type function struct {
+	*ast.FuncDecl
+	folder  string
+	imports []*ast.ImportSpec
+}
+
+func readFunctions() (functions, error) {
+	all := functions{}
+	for _, pattern := range []string{"handlers/*.go", "handlers/*/*.go", "internal/web/*.go"} {
+		names, _ := filepath.Glob(pattern) // Only a malformed pattern is an error.
+		for _, name := range names {
+			file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.SkipObjectResolution)
+			if err != nil {
+				return nil, err
+			}
+			folder := filepath.Base(filepath.Dir(name))
+			if strings.HasSuffix(name, "_test.go") {
+				folder += "_test"
+			}
+			for _, declaration := range file.Decls {
+				if declared, ok := declaration.(*ast.FuncDecl); ok && declared.Body != nil {
+					key := folder + "." + declared.Name.Name
+					all[key] = append(all[key], &function{declared, folder, file.Imports})
+				}
+			}
 		}
 	}
+	return all, nil
 }
 
-// routeReader follows Echo's groups through the handlers' source, to find the whole path of each route.
-type routeReader struct {
-	functions map[string]*ast.FuncDecl
-	routes    []string
+// keyOf returns the key of the function that f calls, which is in an imported package or else in f's own.
+func (f *function) keyOf(call *ast.CallExpr) string {
+	receiver, name := splitCall(call)
+	for _, imported := range f.imports {
+		folder := path.Base(strings.Trim(imported.Path.Value, `"`))
+		if imported.Name == nil && receiver == folder || imported.Name != nil && receiver == imported.Name.Name {
+			return folder + "." + name
+		}
+	}
+	return f.folder + "." + name
 }
 
-// groups has the prefix of each variable that holds a group.
+// groups has the path prefix of each variable that holds one of Echo's groups.
 type groups map[string]string
 
-func routesOf(functions map[string]*ast.FuncDecl) []string {
-	reader := routeReader{functions: functions}
-	reader.read("New", groups{"e": ""})
-	return reader.routes
+// routes returns the whole path of each route. It starts where the variable e holds Echo itself.
+func (all functions) routes() (routes []string) {
+	for key, named := range all {
+		if key == "handlers.New" || strings.HasPrefix(key, "web.") {
+			for _, f := range named {
+				routes = append(routes, all.routesOf(f, groups{"e": ""}, nil)...)
+			}
+		}
+	}
+	slices.Sort(routes)
+	return routes
 }
 
-func (r *routeReader) read(name string, known groups) {
-	function := r.functions[name]
-	if function == nil {
-		return
+// routesOf reads a function, and each function to which it passes a group.
+func (all functions) routesOf(f *function, known groups, callers []*function) (routes []string) {
+	if len(known) == 0 || slices.Contains(callers, f) {
+		return nil
 	}
-	// A function that calls itself is read once.
-	delete(r.functions, name)
-	defer func() { r.functions[name] = function }()
-
-	ast.Inspect(function.Body, func(node ast.Node) bool {
+	for node := range ast.Preorder(f.Body) {
 		switch node := node.(type) {
 		case *ast.AssignStmt:
 			if prefix, isGroup := known.prefixOf(node.Rhs[0]); isGroup {
 				known[types.ExprString(node.Lhs[0])] = prefix
 			}
 		case *ast.CallExpr:
-			r.readCall(node, known)
+			if route, isRoute := known.routeOf(node); isRoute {
+				routes = append(routes, route)
+			}
+			for _, called := range all[f.keyOf(node)] {
+				routes = append(routes, all.routesOf(called, known.passedTo(called, node.Args), append(callers, f))...)
+			}
 		}
-		return true
-	})
+	}
+	return routes
 }
 
-func (r *routeReader) readCall(call *ast.CallExpr, known groups) {
-	receiver, name := splitCall(call)
-	if prefix, isGroup := known.prefixOf(receiver); isGroup {
-		if isAmong(name, "GET POST PUT PATCH DELETE Any") {
-			r.routes = append(r.routes, prefix+firstString(call))
-		}
-		return
+// routeOf reads a call such as g.GET("/path", handler).
+func (known groups) routeOf(call *ast.CallExpr) (route string, isRoute bool) {
+	method, isMethod := call.Fun.(*ast.SelectorExpr)
+	if !isMethod || !isAmong(method.Sel.Name, "GET POST PUT PATCH DELETE Any Match") {
+		return "", false
 	}
-	if r.functions[name] == nil {
-		return
-	}
+	prefix, isGroup := known.prefixOf(method.X)
+	return prefix + firstString(call), isGroup
+}
+
+// passedTo returns the groups among a call's arguments, under the names of the function's parameters.
+func (known groups) passedTo(f *function, arguments []ast.Expr) groups {
 	var parameters []*ast.Ident
-	for _, list := range r.functions[name].Type.Params.List {
+	for _, list := range f.Type.Params.List {
 		parameters = append(parameters, list.Names...)
 	}
 	passed := groups{}
-	for i := range min(len(parameters), len(call.Args)) {
-		if prefix, isGroup := known.prefixOf(call.Args[i]); isGroup {
+	for i := range min(len(parameters), len(arguments)) {
+		if prefix, isGroup := known.prefixOf(arguments[i]); isGroup {
 			passed[parameters[i].Name] = prefix
 		}
 	}
-	if len(passed) > 0 {
-		r.read(name, passed)
-	}
+	return passed
 }
 
+// prefixOf reads a variable, a call of Group, or a call of a helper that makes a group.
 func (known groups) prefixOf(expression ast.Expr) (prefix string, isGroup bool) {
-	if variable, ok := expression.(*ast.Ident); ok {
-		prefix, isGroup = known[variable.Name]
+	call, isCall := expression.(*ast.CallExpr)
+	if !isCall || len(call.Args) == 0 {
+		prefix, isGroup = known[types.ExprString(expression)]
 		return prefix, isGroup
 	}
-	call, ok := expression.(*ast.CallExpr)
-	if !ok || len(call.Args) == 0 {
-		return "", false
-	}
-	receiver, name := splitCall(call)
-	if name == "Group" {
-		prefix, isGroup = known.prefixOf(receiver)
+	if method, isMethod := call.Fun.(*ast.SelectorExpr); isMethod && method.Sel.Name == "Group" {
+		prefix, isGroup = known.prefixOf(method.X)
 		return prefix + firstString(call), isGroup
 	}
-	starters := groups{"pageGroup": "", "apiGroup": "/api", "webhookGroup": "/webhooks", "teamGroup": "/teams/:team"}
-	added, isGroup := starters[name]
+	helpers := groups{"pageGroup": "", "apiGroup": "/api", "webhookGroup": "/webhooks", "teamGroup": "/teams/:team"}
+	_, name := splitCall(call)
+	added, isGroup := helpers[name]
 	prefix, _ = known.prefixOf(call.Args[0])
 	return prefix + added, isGroup
 }
 
-func splitCall(call *ast.CallExpr) (receiver ast.Expr, name string) {
+func splitCall(call *ast.CallExpr) (receiver, name string) {
 	if method, ok := call.Fun.(*ast.SelectorExpr); ok {
-		return method.X, method.Sel.Name
+		return types.ExprString(method.X), method.Sel.Name
 	}
-	return nil, types.ExprString(call.Fun)
+	return "", types.ExprString(call.Fun)
 }
 
-func firstString(call *ast.CallExpr) (text string) {
-	if literal, ok := call.Args[0].(*ast.BasicLit); ok {
-		text, _ = strconv.Unquote(literal.Value)
+func firstString(call *ast.CallExpr) string {
+	for _, argument := range call.Args {
+		if text, err := strconv.Unquote(types.ExprString(argument)); err == nil {
+			return text
+		}
 	}
-	return text
+	return ""
 }

@@ -1,13 +1,17 @@
 package main
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/foyer/internal/testkit/check"
 )
 
 // enterSmallProject stands in for the real one, so that these tests pass whatever has been built there.
@@ -30,33 +34,43 @@ func enterSmallProject(t *testing.T) {
 		-- +goose Down
 		CREATE TABLE projects (id TEXT);`)
 	put(t, "db/migrations/00002_postgres.sql", "CREATE EXTENSION vector; CREATE TABLE embeddings (id TEXT);")
-	put(t, "models/event.go", "package models\ntype Event struct{}")
 	put(t, "models/widgets.go", "package models")
-	put(t, "handlers/gadget_test.go", "package handlers_test\nfunc gadgetResource() {}")
+	put(t, "auth/api_tokens.go", "package auth")
 	put(t, "handlers/handlers.go", `package handlers
+import (
+	"example.com/small/handlers/account"
+	teampages "example.com/small/handlers/teams"
+)
 func New() { s.addRoutes(e) }
 func (s *server) addRoutes(e *Echo) {
 	pages := s.pageGroup(e, 1)
 	// Your routes go here.
-	s.starterRoutes(pages)
+	s.homeRoutes(pages)
+	account.Routes(s.web, pages)
+	teampages.Routes(s.web, s.teamGroup(pages))
 }
-func (s *server) starterRoutes(g *Group) {
-	g.GET("/settings", nil)
-	g.Group("/admin").GET("/jobs", nil)
-	team := s.teamGroup(g)
-	team.POST("/members/:member/role", nil)
-}
+func (s *server) homeRoutes(g *Group) { g.GET("/prices", nil); s.homeRoutes(g) }
 func (s *server) teamGroup() {}
-func (s *server) apiTokenRoutes() {}
+func (s store) New() {}
 `)
+	put(t, "handlers/account/routes.go", `package account
+func Routes(w *Web, g *Group) { s.profileRoutes(g) }
+func (s *server) profileRoutes(pages *Group) {
+	pages.GET("/settings", nil)
+	admin := pages.Group("/admin")
+	admin.GET("/jobs", nil)
+}`)
+	put(t, "handlers/teams/routes.go", `package teams
+func Routes(w *Web, team *Group) { team.POST("/members/:member/role", nil) }`)
+	put(t, "internal/web/health.go", `package web
+func New() { e := echo.New(); e.Match(methods, "/probes", nil) }`)
 	put(t, "views/layout.templ", "package views\n\ntempl mainMenu() {\n\t// Your menu items go here.\n}\n")
 }
 
 func put(t *testing.T, path, text string) {
 	t.Helper()
-	if err := writeFile(path, []byte(text)); err != nil {
-		t.Fatal(err)
-	}
+	check.Must(t, os.MkdirAll(filepath.Dir(path), 0o755))
+	check.Must(t, os.WriteFile(path, []byte(text), 0o644))
 }
 
 func tree(t *testing.T) map[string]string {
@@ -123,21 +137,20 @@ func TestARefusalSaysWhyAndWritesNothing(t *testing.T) {
 		"Project id:int":                        "column id",
 		"Project team:ref=Region":               "column team_id",
 		"Project due_date:date dueDate:date":    "the field due_date",
-		"Project choices:enum=a a:ref=Region":   "declared twice",
 		"Project client:ref=Client":             "generate Client first",
 		"Project note:ref=Note":                 "CREATE UNIQUE INDEX",
 		"Project diary:ref=Diary":               "one scope",
 		"Project boss:ref=User":                 "no column team_id",
 		"Project parent:ref=Project":            ":optional",
 		"Widget name:string":                    "models/widgets.go exists",
-		"Event name:string":                     "models.Event is declared in models/event.go",
-		"Gadget name:string":                    "gadgetResource",
 		"Ticket name:string":                    "has tickets",
 		"Embedding name:string":                 "has embeddings",
 		"Member name:string":                    "/teams/:team/members/:member/role",
 		"-scope user Setting name:string":       "route /settings",
 		"-scope user Webhook name:string":       "/webhooks",
-		"Project name:string":                   "Nothing was written", // The small project cannot compile.
+		"-scope user Price name:string":         "route /prices",
+		"-scope user Probe name:string":         "route /probes",
+		"Project name:string":                   "would not compile",
 		"-dry-run Event name:string -scope=tim": "team or user",
 	} {
 		if said, refused := runUnwritten(t, args); !refused || !strings.Contains(said, reason) {
@@ -149,6 +162,7 @@ func TestARefusalSaysWhyAndWritesNothing(t *testing.T) {
 func TestRemovedFeaturesAreNamed(t *testing.T) {
 	enterSmallProject(t)
 	put(t, "handlers/handlers.go", "package handlers")
+	check.Must(t, os.Remove("auth/api_tokens.go"))
 	for args, reason := range map[string]string{"-scope team Job a:int": "teams have", "-api Job a:int": "tokens"} {
 		if said, refused := runUnwritten(t, args+" -dry-run"); !refused || !strings.Contains(said, reason) {
 			t.Errorf("%s: got %q, want a refusal with %q", args, said, reason)
@@ -165,13 +179,13 @@ func TestTheDefaultScopeIsUserWithoutTeams(t *testing.T) {
 	}
 }
 
-func TestADryRunShowsThePlan(t *testing.T) {
+func TestTheReportShowsThePlan(t *testing.T) {
 	enterSmallProject(t)
 	// The routes have /jobs only under /admin, and the small project has no hooks.
-	said, _ := runUnwritten(t, "Job name:string -dry-run -scope user")
+	said := report(planOf(t, "Job name:string -scope user"), true)
 	for _, want := range []string{
 		"create  db/jobs.go", "_jobs.sql", "edit    handlers/handlers.go: s.jobRoutes(pages)",
-		"addHooks in internal/app/hooks.go yourself", `ExportList(a, "jobs", a.Auth.DB.Jobs)`,
+		"addHooks in internal/app/hooks.go yourself", `ExportList(a, "jobs", a.DB.Jobs)`,
 	} {
 		if !strings.Contains(said, want) {
 			t.Errorf("the plan lacks %q:\n%s", want, said)
@@ -203,29 +217,16 @@ func TestARequiredNumberStartsBlank(t *testing.T) {
 	t.Error("there is no view")
 }
 
+func TestARoutesMethodAvoidsOneThatExists(t *testing.T) {
+	enterSmallProject(t)
+	check.Equal(t, "the method", planOf(t, "Home rooms:int").resource.RoutesFunc, "homePageRoutes")
+}
+
 func TestARefTakesTheMarkedTitle(t *testing.T) {
 	enterSmallProject(t)
 	target := planOf(t, "Project region:ref=regions").resource.Fields[0].Target
 	if target.Title != "CAST(code AS TEXT)" {
 		t.Errorf("got the title %s", target.Title)
-	}
-}
-
-func TestLinesFit(t *testing.T) {
-	enterSmallProject(t)
-	for _, length := range []int{1, 12, 22, 33, 39} {
-		name := func(first string) string { return first + strings.Repeat("wordy_", 7)[:length-1] + "z" }
-		args := []string{"-api", name("r"), name("a") + ":enum=" + name("v") + ",b", name("b") + ":ref=Region:optional"}
-		for i, kind := range strings.Fields("string:unique text int money bool date time email:optional url file") {
-			args = append(args, name(string(rune('c'+i)))+":"+kind)
-		}
-		for _, file := range planOf(t, strings.Join(args, " ")).created {
-			for line := range strings.SplitSeq(file.text, "\n") {
-				if isExcused := length > 22 && strings.Contains(line, "//nolint:lll"); !fits(line) && !isExcused {
-					t.Errorf("%s has the line %s", file.path, line)
-				}
-			}
-		}
 	}
 }
 
@@ -261,27 +262,47 @@ func TestMigrationsAreOrdered(t *testing.T) {
 	}
 }
 
-func TestTypesAreCheckedWithTheStagedFiles(t *testing.T) {
+// enterEmptyPackages imports nothing, so that checking it is quick.
+func enterEmptyPackages(t *testing.T) {
+	t.Helper()
 	t.Chdir(t.TempDir())
 	put(t, "go.mod", "module small\n\ngo 1.26\n")
-	put(t, "handlers/a.go", "package handlers\nimport \"errors\"\nvar A = errors.New(b)")
-	put(t, "handlers/a_test.go", "package handlers_test\nimport _ \"small/handlers\"")
-	for value, compiles := range map[string]bool{`"text"`: true, "1": false} {
-		stage := t.TempDir()
-		put(t, filepath.Join(stage, "handlers/b.go"), "package handlers\nconst b = "+value)
-		if err := checkTypes("small", stage); (err == nil) != compiles {
-			t.Errorf("with b = %s: got %v", value, err)
-		}
+	for _, name := range []string{"models", "db", "views", "handlers"} {
+		put(t, name+"/a.go", "package "+name)
+	}
+}
+
+func TestTypesAreCheckedWithThePlannedFiles(t *testing.T) {
+	enterEmptyPackages(t)
+	put(t, "handlers/a.go", "package handlers\nfunc a() string { return b }")
+	p := &plan{created: []file{{"handlers/b.go", "package handlers\nconst b = `text`"}}}
+	check.Must(t, p.checkCompiles())
+
+	p.edited = []file{{"handlers/a.go", "package handlers\nfunc a() int { return b }"}}
+	check.Contains(t, "the refusal", fmt.Sprint(p.checkCompiles()), "a.go:2")
+}
+
+func TestAGoNameThatIsTakenIsAClash(t *testing.T) {
+	enterEmptyPackages(t)
+	put(t, "models/z.go", "package models\ntype Event struct{}")
+	put(t, "db/a.go", "package db\ntype Queries struct{}\nfunc (*Queries) Events() {}")
+	put(t, "handlers/a_test.go", "package handlers_test\nfunc eventResource() {}")
+	p := &plan{resource: &resource{One: words{"event"}}, created: []file{
+		{"models/events.go", "package models\ntype Event struct{}"},
+		{"db/events.go", "package db\nfunc (*Queries) Events() {}"},
+		{"handlers/events_test.go", "package handlers_test\nfunc eventResource() {}"},
+	}}
+	said := fmt.Sprint(p.checkCompiles())
+	for _, want := range []string{"z.go:2", "events.go:2", "Queries.Events", "eventResource", "CalendarEvent"} {
+		check.Contains(t, "the refusal", said, want)
 	}
 }
 
 func TestAFailedWriteIsTakenBack(t *testing.T) {
 	enterSmallProject(t)
-	stage, before := t.TempDir(), tree(t)
-	paths := []string{"models/new.go", "go.mod", "go.mod/impossible"}
-	put(t, filepath.Join(stage, paths[0]), "new")
-	put(t, filepath.Join(stage, paths[1]), "changed")
-	if err := install(stage, paths); err == nil || !reflect.DeepEqual(tree(t), before) {
+	before := tree(t)
+	err := writeAll([]file{{"models/new.go", "new"}, {"go.mod", "changed"}, {"go.mod/impossible", ""}})
+	if err == nil || !reflect.DeepEqual(tree(t), before) {
 		t.Errorf("got %v, and the files %v", err, tree(t))
 	}
 }
@@ -302,15 +323,41 @@ func TestNames(t *testing.T) {
 	}
 }
 
-func TestTheStarterLeavesOrdinaryNamesFree(t *testing.T) {
+func enterStarter(t *testing.T) {
+	t.Helper()
 	if os.Getenv("TEST_STARTER") == "" {
-		t.Skip("a product takes names of its own")
+		t.Skip("a product takes names and routes of its own")
 	}
 	t.Chdir("../..")
+}
+
+func TestTheStarterLeavesOrdinaryNamesFree(t *testing.T) {
+	enterStarter(t)
 	const names = `Project Task Note Post Comment Product Order Invoice Customer Contact Category Address Person Item
-		Account Tag Article Document Message Book Report Page List Link Model View Type Time Context`
+		Account Tag Article Document Message Book Report Page List Link Model View Type Time Context
+		Admin Upload Download Body Home`
+	var files []file
 	for name := range strings.FieldsSeq(names) {
-		planOf(t, name+" -api name:string file:file") // feature:api-tokens
+		files = append(files, planOf(t, name+" -api name:string file:file").created...) // feature:api-tokens
 		planOf(t, name+" -scope user name:string")
+	}
+	faults, err := compileErrors(files)
+	check.Must(t, err)
+	check.Equal(t, "the errors", strings.Join(faults, "\n"), "")
+}
+
+// The routes are read from the source, so a change in how the starter adds them could hide them from the generator.
+func TestTheStartersRoutesAreFound(t *testing.T) {
+	enterStarter(t)
+	functions, err := readFunctions()
+	check.Must(t, err)
+	routes := functions.routes()
+	for _, want := range []string{
+		"/dashboard", "/api/me", "/settings", "/dev/components", "/healthz", "/static/*", "/files/:id",
+		"/admin/jobs",                // feature:admin
+		"/teams/:team/members",       // feature:teams
+		"/api/teams/:team/files/:id", // feature:teams
+	} {
+		check.True(t, want+" is found", slices.Contains(routes, want), routes)
 	}
 }

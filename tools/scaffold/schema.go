@@ -16,7 +16,7 @@ import (
 	_ "modernc.org/sqlite" // the driver
 )
 
-// schema is what the migrations make.
+// schema describes the database as it is after all migrations.
 type schema struct {
 	names         []string // of tables, indexes and views
 	tables        map[string]table

@@ -16,7 +16,7 @@ const sqlKeywords = `add all alter analyse analyze and any array as asc asymmetr
 	right select session_user set similar some symmetric system_user table tablesample then to trailing transaction
 	true union unique update user using values variadic verbose when where window with`
 
-// impossibleColumns are PostgreSQL's own columns, and those that SQLite renames in a subquery.
+// impossibleColumns are PostgreSQL's system columns, and the names that SQLite replaces in a subquery.
 const impossibleColumns = "cmax cmin ctid tableoid xmax xmin true false"
 
 func sqlName(name string) string {

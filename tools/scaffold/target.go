@@ -8,14 +8,14 @@ import (
 	"strings"
 )
 
-// target is the table that a ref leads to.
+// target is the table that a ref's foreign key points to.
 type target struct {
 	name    words
 	Table   string
 	Path    string
-	Title   string // SQL for the words that stand for a row
+	Title   string // the SQL expression for a row's title
 	Fixture string // the function that describes it to the test kit, if there is one
-	Insert  string // or else SQL by which a test makes a row
+	Insert  string // without a Fixture, the INSERT with which a test makes a row
 }
 
 // findTarget fills in a ref's Target, from the tables that the migrations make.
@@ -51,7 +51,7 @@ func (f *field) findTarget(app *project) error {
 			"CREATE UNIQUE INDEX %[1]s_owner_key ON %s (%s, id);", many.Snake(), t.Table, r.Owner.Column)
 	}
 	t.Title = titleSQL(found.titleColumn())
-	if app.declared["handlers_test."+t.Fixture] == "" {
+	if !app.hasFunction("handlers_test." + t.Fixture) {
 		t.Fixture, t.Insert = "", found.sampleInsert(t.Table, r.Owner.Column)
 	}
 	return nil
@@ -59,7 +59,7 @@ func (f *field) findTarget(app *project) error {
 
 var markedTitle = regexp.MustCompile(`(?m)^\s*"?(\w+)"? .*` + titleComment)
 
-// titleColumn is the one that the migration marks, or else a likely one, or else the zero value.
+// titleColumn is the column that the migration marks as the title, or else one with a likely name, or else zero.
 func (t table) titleColumn() column {
 	names := []string{"name", "title", "subject", "text"}
 	if marked := markedTitle.FindStringSubmatch(t.sql); marked != nil {
@@ -85,7 +85,8 @@ func titleSQL(title column) string {
 	return sqlName(title.name)
 }
 
-// sampleInsert gives each column that needs a value a plain one. The test kit fills in :owner and :id.
+// sampleInsert returns an INSERT with a sample value for each required column.
+// The test kit fills in :owner and :id.
 func (t table) sampleInsert(name, ownerColumn string) string {
 	samples := map[string]string{"TEXT": ":id", "BOOLEAN": "FALSE"}
 	columns, values := []string{ownerColumn, "id"}, []string{":owner", ":id"}

@@ -31,13 +31,13 @@ func splitWords(name string) words {
 	return strings.FieldsFunc(strings.ToLower(name), isSeparator)
 }
 
-// Snake is api_key.
+// Snake spells the name like api_key.
 func (w words) Snake() string { return strings.Join(w, "_") }
 
-// Kebab is api-key.
+// Kebab spells the name like api-key.
 func (w words) Kebab() string { return strings.Join(w, "-") }
 
-// Go is APIKey.
+// Go spells the name like APIKey.
 func (w words) Go() string {
 	var name strings.Builder
 	for _, word := range w {
@@ -46,10 +46,10 @@ func (w words) Go() string {
 	return name.String()
 }
 
-// Lower is apiKey.
+// Lower spells the name like apiKey.
 func (w words) Lower() string { return w[0] + w[1:].Go() }
 
-// Text is "API key" or "line item", for the middle of a sentence.
+// Text spells the name like "API key" or "line item", for the middle of a sentence.
 func (w words) Text() string {
 	spelled := make([]string, len(w))
 	for i, word := range w {
@@ -58,12 +58,12 @@ func (w words) Text() string {
 	return strings.Join(spelled, " ")
 }
 
-// Label is "Line item".
+// Label spells the name like "Line item".
 func (w words) Label() string { return capitalize(w.Text()) }
 
 var soundsLikeVowel = regexp.MustCompile(`^([aeio]|u[^nrst]|un[^i]|hour)`)
 
-// WithArticle is "an order". It is only for comments, so a good guess will do.
+// WithArticle spells the name like "an order". It is only for comments, so a good guess will do.
 func (w words) WithArticle() string {
 	if soundsLikeVowel.MatchString(w[0]) {
 		return "an " + w.Text()

@@ -1,76 +1,23 @@
 package main
 
 import (
-	"context"
-	"errors"
+	"crypto/sha256"
+	"database/sql"
+	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
-
-	"github.com/a-h/templ"
-
-	"example.com/foyer/tools/internal/clone"
 )
 
-// carryOut prepares and checks every file in a folder of its own, so that a failure leaves the project as it was,
-// and "task dev" never sees half of a feature.
-func (p *plan) carryOut() error {
-	stage, err := os.MkdirTemp("", "scaffold")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(stage)
-
-	var paths []string
-	for _, f := range slices.Concat(p.created, p.edited) {
-		paths = append(paths, f.path)
-		if f.text != "" {
-			err = errors.Join(err, writeFile(filepath.Join(stage, f.path), []byte(f.text)))
-		}
-	}
-	if err != nil {
-		return err
-	}
-	for _, f := range p.created {
-		if strings.HasSuffix(f.path, ".templ") {
-			if err := runTempl(stage, "fmt", f.path); err != nil {
-				return err
-			}
-		}
-	}
-	if err := runTempl(stage, "generate"); err != nil {
-		return err
-	}
-	for _, f := range p.edited {
-		if name, isTemplate := strings.CutSuffix(f.path, ".templ"); isTemplate {
-			paths = append(paths, name+"_templ.go")
-		}
-	}
-	if err := checkTypes(p.resource.Module, stage); err != nil {
-		return err
-	}
-	return install(stage, paths)
-}
-
-func runTempl(folder string, args ...string) error {
-	return clone.Folder(folder).TemplAt(context.Background(), templ.Version(), args...)
-}
-
-// install copies the staged files into the project, and takes them back if one cannot be written.
-func install(stage string, paths []string) error {
+// writeAll writes the files into the project. If one cannot be written, it restores those before it.
+func writeAll(files []file) error {
 	var undo []func() error
-	for _, path := range paths {
-		text, err := os.ReadFile(filepath.Join(stage, path))
-		if old, readErr := os.ReadFile(path); readErr == nil {
-			undo = append(undo, func() error { return writeFile(path, old) })
+	for _, f := range files {
+		if old, err := os.ReadFile(f.path); err == nil {
+			undo = append(undo, func() error { return os.WriteFile(f.path, old, 0o644) })
 		} else {
-			undo = append(undo, func() error { return os.Remove(path) })
+			undo = append(undo, func() error { return os.Remove(f.path) })
 		}
-		if err == nil {
-			err = writeFile(path, text)
-		}
-		if err != nil {
+		if err := os.WriteFile(f.path, []byte(f.text), 0o644); err != nil {
 			for _, step := range undo {
 				_ = step() // The last one may have nothing to undo.
 			}
@@ -80,9 +27,25 @@ func install(stage string, paths []string) error {
 	return nil
 }
 
-func writeFile(path string, text []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
+// lockProject makes a second run wait, so that two runs never overwrite each other's edits or share a migration's
+// version. SQLite's file lock works on every system, and is released when the process ends, even by Ctrl+C.
+func lockProject() (unlock func(), err error) {
+	folder, err := os.Getwd()
+	if err != nil {
+		return nil, err
 	}
-	return os.WriteFile(path, text, 0o644)
+	name := fmt.Sprintf("scaffold-%.8x.lock", sha256.Sum256([]byte(folder)))
+	db, err := sql.Open("sqlite", filepath.Join(os.TempDir(), name)+"?_txlock=immediate&_pragma=busy_timeout(600000)")
+	if err != nil {
+		return nil, err
+	}
+	tx, err := db.Begin()
+	if err != nil {
+		_ = db.Close()
+		return nil, fmt.Errorf("waiting for another run: %w", err)
+	}
+	return func() {
+		_ = tx.Rollback()
+		_ = db.Close()
+	}, nil
 }
