@@ -7,11 +7,15 @@ import (
 	"go/token"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
 )
+
+// nameIsTaken matches the type checker's errors about a name that is declared twice.
+var nameIsTaken = regexp.MustCompile(`redeclared|already declared|other declaration of`)
 
 // checkCompiles refuses a plan with which the app would not compile. A Go name that is taken is one such case.
 func (p *plan) checkCompiles() error {
@@ -21,8 +25,7 @@ func (p *plan) checkCompiles() error {
 	}
 	var redeclared []string
 	for _, fault := range faults {
-		if strings.Contains(fault, "redeclared") || strings.Contains(fault, "already declared") ||
-			strings.Contains(fault, "other declaration of") {
+		if nameIsTaken.MatchString(fault) {
 			redeclared = append(redeclared, fault)
 		}
 	}

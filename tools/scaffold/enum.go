@@ -37,15 +37,6 @@ func (f *field) setValues(values []string) error {
 	return nil
 }
 
-// enumType names the type, as in ProjectStatus. A long name loses its first words, since each constant repeats it.
-func (f *field) enumType() string {
-	name := slices.Concat(f.Resource.One, f.Words)
-	for len(name) > 2 && len(name.Go()) > 28 {
-		name = name[1:]
-	}
-	return name.Go()
-}
-
 // constantFor names a value's constant. It adds a number if the letters alone would clash, as with C, C++ and C#.
 func (f *field) constantFor(value string) string {
 	name := f.GoType() + splitWords(value).Go()

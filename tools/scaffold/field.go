@@ -142,7 +142,7 @@ func (f *field) Go() string {
 func (f *field) GoType() string {
 	switch {
 	case f.Is("enum"):
-		return f.enumType()
+		return f.Resource.One.Go() + f.Words.Go()
 	case f.Optional && !f.IsText() && !f.Is("file"):
 		return "*" + f.goType
 	}

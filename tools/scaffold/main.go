@@ -2,7 +2,8 @@
 //
 //	go run ./tools/scaffold Project name:string:unique budget:money:optional status:enum=open,done
 //
-// Start with run in this file. What it writes is in templates/, and what a template can use is in resource.go.
+// Start with run in this file: it makes a plan in memory, checks it, and then writes it. The generated code is in
+// templates/, and the values that a template can use are in resource.go and field.go.
 package main
 
 import (

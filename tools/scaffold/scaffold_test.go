@@ -231,6 +231,7 @@ func TestARefTakesTheMarkedTitle(t *testing.T) {
 }
 
 func TestALineGoesBelowThoseBeforeIt(t *testing.T) {
+	t.Parallel()
 	line := registration{marker: "Yours", text: "s.bRoutes(g)"}
 	const want = "\t// Yours.\r\n\ts.aRoutes(g)\r\n\ts.bRoutes(g)\r\n}"
 	for _, source := range []string{"\t// Yours.\r\n\ts.aRoutes(g)\r\n}", want} {
@@ -242,6 +243,7 @@ func TestALineGoesBelowThoseBeforeIt(t *testing.T) {
 
 // The remove tool would take a line that stood below a feature's marker.
 func TestALineGoesAboveMarkedOnes(t *testing.T) {
+	t.Parallel()
 	line := registration{marker: "Yours", text: "s.bRoutes(g)"}
 	const start = "\t// Yours.\n\ts.aRoutes(g)\n"
 	for _, marked := range []string{"\t// feature:c\n\ts.cRoutes(g)\n", "\ts.cRoutes(g) // feature:c\n"} {
@@ -252,6 +254,7 @@ func TestALineGoesAboveMarkedOnes(t *testing.T) {
 }
 
 func TestMigrationsAreOrdered(t *testing.T) {
+	t.Parallel()
 	now := time.Date(2030, 1, 2, 3, 4, 59, 0, time.UTC)
 	for last, want := range map[int64]string{
 		9: "20300102030459", 20300102030459: "20300102030500", 99999999999990: "99999999999991",
@@ -308,6 +311,7 @@ func TestAFailedWriteIsTakenBack(t *testing.T) {
 }
 
 func TestNames(t *testing.T) {
+	t.Parallel()
 	for given, want := range map[string]string{
 		"Category": "Category categories", "Address": "Address addresses", "addresses": "Address addresses",
 		"Person": "Person people", "people": "Person people", "Status": "Status statuses", "Day": "Day days",
@@ -353,10 +357,10 @@ func TestTheStartersRoutesAreFound(t *testing.T) {
 	check.Must(t, err)
 	routes := functions.routes()
 	for _, want := range []string{
-		"/dashboard", "/api/me", "/settings", "/dev/components", "/healthz", "/static/*", "/files/:id",
-		"/admin/jobs",                // feature:admin
-		"/teams/:team/members",       // feature:teams
-		"/api/teams/:team/files/:id", // feature:teams
+		"/dashboard", "/api/me", "/settings", "/dev/components", "/healthz", "/static/*", "/me/files/:file",
+		"/admin/jobs",                  // feature:admin
+		"/teams/:team/leave",           // feature:teams
+		"/api/teams/:team/files/:file", // feature:teams
 	} {
 		check.True(t, want+" is found", slices.Contains(routes, want), routes)
 	}

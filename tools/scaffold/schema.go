@@ -1,9 +1,7 @@
 package main
 
 import (
-	"context"
 	"database/sql"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -11,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/riverqueue/river/riverdriver/riversqlite"
-	"github.com/riverqueue/river/rivermigrate"
 	_ "modernc.org/sqlite" // the driver
 )
 
@@ -53,13 +49,6 @@ func readSchema() (s schema, err error) {
 	}
 	defer db.Close()
 	db.SetMaxOpenConns(1) // Each connection would have a database of its own.
-	river, err := rivermigrate.New(riversqlite.New(db), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
-	if err != nil {
-		return s, err
-	}
-	if _, err := river.Migrate(context.Background(), rivermigrate.DirectionUp, nil); err != nil {
-		return s, err
-	}
 	paths, err := filepath.Glob("db/migrations/*.sql")
 	if err != nil {
 		return s, err
