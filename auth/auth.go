@@ -1,10 +1,10 @@
 // Package auth decides who may sign in as whom. It knows no HTTP framework and no SQL.
 //
-// Two rules carry it. An identity is an issuer and a subject, never an email address.
-// An address that is not verified claims nothing.
+// It rests on two rules. An identity is an issuer and a subject, never an email address.
+// An unverified address gives no access to an account, and never blocks the address's real owner.
 //
-// Start with route in routing.go, which finds the account, and signIn in signin.go, where every way in ends.
-// A flow that spans requests keeps its state in a ticket (tickets.go), and an app joins in through Hooks.
+// Start with route in routing.go, which finds the account, and signIn in signin.go, where every sign-in ends.
+// A flow that spans requests keeps its state in a ticket (tickets.go), and an app adds its code through Hooks.
 // A link is always a URL. Joining an identity to an account is called connecting.
 package auth
 
@@ -34,7 +34,7 @@ type Service struct {
 	InvitationChecks []InvitationCheck
 
 	ways []wayIn
-	// askSecondFactor holds a sign-in until it is given. It is nil if nothing can check one.
+	// askSecondFactor pauses a sign-in until the second factor is given. It is nil if the app has none.
 	askSecondFactor func(*txn, context.Context, entry) (Outcome, error)
 
 	hasher    password.Hasher // feature:passwords

@@ -15,13 +15,13 @@ import (
 // revocationLifetime covers a day of tries, and leaves an admin time to try again.
 const revocationLifetime = 7 * 24 * time.Hour
 
-// revocation is what is left of a removed identity until its tokens are revoked.
+// revocation holds the tokens of a removed identity until they are revoked.
 type revocation struct {
 	Provider, Issuer, Subject string
 	Tokens                    provider.Tokens
 }
 
-// revokeArgs holds no token, because admins see a job's arguments. The tokens wait in a ticket, which is sealed.
+// revokeArgs holds no token, because admins see a job's arguments. The tokens wait in an encrypted ticket.
 type revokeArgs struct{ IdentityID string }
 
 func (revokeArgs) Kind() string { return "foyer.revoke" }
@@ -30,7 +30,7 @@ func (job revokeArgs) ticket() ticket[revocation] {
 	return ticket[revocation]{"revocation", job.IdentityID}
 }
 
-// afterDisconnect fires the hooks, and leaves the tokens to a job, so that a provider that is down holds nobody back.
+// afterDisconnect fires the hooks. A job revokes the tokens, so that disconnecting works while the provider is down.
 func (t *txn) afterDisconnect(ctx context.Context, identity models.Identity) error {
 	fire(ctx, t, t.s.Hooks.Unlinked, identity)
 	r := revocation{identity.Provider, identity.Issuer, identity.Subject, t.s.tokensOf(&identity)}
@@ -62,7 +62,7 @@ func (s *Service) RevocationJob() queue.Entry {
 	return queue.Job(work, queue.OnCancel(drop))
 }
 
-// errNotRevocable marks a failure that no later try would mend.
+// errNotRevocable marks a failure that a retry would not fix.
 var errNotRevocable = errors.New("the tokens cannot be revoked")
 
 func (s *Service) revoke(ctx context.Context, waiting ticket[revocation]) error {
@@ -95,7 +95,7 @@ func (s *Service) revoke(ctx context.Context, waiting ticket[revocation]) error 
 	return finalUnlessOutage(p.Revoke(ctx, r.Tokens))
 }
 
-// finalUnlessOutage takes a refusal as final, since that is how providers answer for a token that is dead already.
+// finalUnlessOutage takes a refusal as final, since that is how providers answer for an invalid token.
 func finalUnlessOutage(err error) error {
 	if err == nil || errors.Is(err, provider.ErrUnavailable) {
 		return err

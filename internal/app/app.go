@@ -170,7 +170,7 @@ func (o Options) Providers() (all []*provider.Provider, problems error) {
 	return all, problems
 }
 
-// warnOfUnknownTypes is for entries with no credentials. They offer nothing, so they need not stop the app.
+// warnOfUnknownTypes logs a wrong type in a provider without credentials. It is not offered, so the app can start.
 func warnOfUnknownTypes(o Options) {
 	for _, cfg := range o.Config.Providers {
 		if err := provider.CheckType(cfg); err != nil && cfg.ClientID == "" && !cfg.Played {

@@ -4,7 +4,7 @@ import (
 	"example.com/foyer/teams"
 )
 
-// addStarterHooks joins the starter's own features to the life of an account.
+// addStarterHooks adds the hooks of the starter's own features.
 func addStarterHooks(a *App) {
 	teams.Register(a.Auth)        // feature:teams
 	teams.RegisterMerging(a.Auth) // feature:merge,teams

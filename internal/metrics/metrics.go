@@ -13,6 +13,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"example.com/foyer/models"
 )
 
 // Metrics is the handler for /metrics.
@@ -36,12 +38,7 @@ func New(queuedMail func(context.Context) (int, error)) *Metrics {
 	signIns := prometheus.CounterOpts{Name: "foyer_sign_ins_total", Help: "Sign-ins that ended."}
 
 	add := promauto.With(registry)
-	add.NewGaugeFunc(queueLength, func() float64 {
-		if n, err := queuedMail(context.Background()); err == nil {
-			return float64(n)
-		}
-		return math.NaN()
-	})
+	add.NewGaugeFunc(queueLength, func() float64 { return countOrNaN(queuedMail(context.Background())) })
 	return &Metrics{
 		Handler:       promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		add:           add,
@@ -52,7 +49,7 @@ func New(queuedMail func(context.Context) (int, error)) *Metrics {
 	}
 }
 
-// Request takes a route's pattern and only known methods, so that no client can make new series.
+// Request measures one request. Its labels are the route's pattern and a known method, so no client can add series.
 func (m *Metrics) Request(method, route string, status int, took time.Duration) {
 	if m == nil {
 		return
@@ -81,4 +78,30 @@ func (m *Metrics) Timed(provider string, next http.RoundTripper) http.RoundTripp
 		defer prometheus.NewTimer(m.providerCalls.WithLabelValues(provider)).ObserveDuration()
 		return next.RoundTrip(r)
 	})
+}
+
+// WatchJobs adds the number of jobs in each state. count is asked at each scrape.
+func (m *Metrics) WatchJobs(count func(context.Context, models.QueueState) (int, error)) {
+	if m == nil {
+		return
+	}
+	for _, state := range []models.QueueState{models.QueueWaiting, models.QueueRunning, models.QueueFailed} {
+		labels := prometheus.Labels{"state": string(state)}
+		jobs := prometheus.GaugeOpts{Name: "foyer_jobs", Help: "Jobs that have not succeeded.", ConstLabels: labels}
+		m.add.NewGaugeFunc(jobs, func() float64 { return countOrNaN(count(context.Background(), state)) })
+	}
+}
+
+func countOrNaN(count int, err error) float64 {
+	if err != nil {
+		return math.NaN()
+	}
+	return float64(count)
+}
+
+// JobRan measures one try of a job.
+func (m *Metrics) JobRan(kind, result string, took time.Duration) {
+	if m != nil {
+		m.jobTries.WithLabelValues(kind, result).Observe(took.Seconds())
+	}
 }

@@ -51,7 +51,7 @@ func (q *Queue) describe(ctx context.Context, row *rivertype.JobRow) models.Queu
 	if json.Unmarshal(row.Metadata, &notes) == nil && notes.LastError != "" {
 		job.Error = notes.LastError
 	} else if len(row.Errors) > 0 {
-		job.Error = row.Errors[len(row.Errors)-1].Error // River's own, for a job that lost its process
+		job.Error = row.Errors[len(row.Errors)-1].Error // River writes this if the job's process was killed
 	}
 	job.Postponements = notes.Snoozes
 	if k := q.kinds[row.Kind]; k != nil && k.summary != nil {
@@ -68,7 +68,7 @@ func (q *Queue) failedForGood(job *rivertype.JobRow) bool {
 // Retry makes a waiting or failed job due now. One that has used up its tries gets one more.
 func (q *Queue) Retry(ctx context.Context, id int64) error {
 	err := q.db.WithRiver(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		job, err := q.resting(ctx, tx, id)
+		job, err := q.waitingOrFailed(ctx, tx, id)
 		if err != nil {
 			return err
 		}
@@ -89,7 +89,7 @@ func (q *Queue) Cancel(ctx context.Context, id int64) error {
 	return q.db.Tx(ctx, func(tx *db.Queries) error {
 		var job *rivertype.JobRow
 		err := tx.WithRiver(ctx, func(ctx context.Context, tx *sql.Tx) (err error) {
-			if job, err = q.resting(ctx, tx, id); err == nil {
+			if job, err = q.waitingOrFailed(ctx, tx, id); err == nil {
 				_, err = q.client.JobDeleteTx(ctx, tx, id)
 			}
 			return err
@@ -104,8 +104,8 @@ func (q *Queue) Cancel(ctx context.Context, id int64) error {
 	})
 }
 
-// resting returns a job that is waiting or has failed. The page on which an admin chose it may be out of date.
-func (q *Queue) resting(ctx context.Context, tx *sql.Tx, id int64) (*rivertype.JobRow, error) {
+// waitingOrFailed refuses a job in any other state, since the page on which an admin chose it may be out of date.
+func (q *Queue) waitingOrFailed(ctx context.Context, tx *sql.Tx, id int64) (*rivertype.JobRow, error) {
 	job, err := q.client.JobGetTx(ctx, tx, id)
 	switch {
 	case errors.Is(err, rivertype.ErrNotFound):

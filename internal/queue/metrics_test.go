@@ -3,7 +3,6 @@ package queue_test
 import (
 	"net/http"
 	"net/http/httptest"
-	"strings"
 	"testing"
 
 	"example.com/foyer/internal/queue"
@@ -22,6 +21,6 @@ func TestMetricsCountJobs(t *testing.T) {
 		`foyer_jobs{state="waiting"} 2`, `foyer_jobs{state="running"} 0`, `foyer_jobs{state="failed"} 1`,
 		`foyer_job_duration_seconds_count{kind="test.note",result="error"} 3`,
 	} {
-		testkit.Equal(t, line, strings.Contains(reply.Body.String(), line), true)
+		testkit.Contains(t, "the metrics", reply.Body.String(), line)
 	}
 }

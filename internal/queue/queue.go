@@ -1,7 +1,7 @@
 // Package queue runs background jobs on River. The jobs themselves are in jobs/, and docs/jobs.md is the manual.
 //
 // Start with Add in this file. register.go says what kinds there are, schedule.go adds jobs by the clock, and
-// work.go runs them.
+// work.go runs them. due.go runs them one at a time, for tests.
 package queue
 
 import (
@@ -33,7 +33,7 @@ type Queue struct {
 	db        *db.DB
 	log       *slog.Logger
 	now       func() time.Time
-	client    *river.Client[*sql.Tx] // only changes rows; Work makes the one that runs jobs
+	client    *river.Client[*sql.Tx] // adds and changes jobs; Work makes another that runs them
 	kinds     map[string]*kind
 	schedules []*schedule
 }
@@ -81,7 +81,7 @@ func (q *Queue) AddAt(ctx context.Context, tx *db.Queries, args Args, due time.T
 	})
 }
 
-// kindOf compares types too, since a type that was copied from another may still have that one's Kind.
+// kindOf compares the type as well as the name, to catch a type that was copied and still has the original's Kind.
 func (q *Queue) kindOf(args Args) (*kind, error) {
 	if args != nil {
 		if k := q.kinds[args.Kind()]; k != nil && k.args == reflect.Indirect(reflect.ValueOf(args)).Type() {
@@ -91,7 +91,7 @@ func (q *Queue) kindOf(args Args) (*kind, error) {
 	return nil, fmt.Errorf("no job takes a %T; list its function with queue.Job in jobs/jobs.go", args)
 }
 
-// checkStorable refuses on both databases what one of them cannot hold.
+// checkStorable refuses what either database cannot store, so that both behave alike.
 func checkStorable(args Args, due time.Time) error {
 	if due.UTC().Year() > 9999 {
 		return models.Errorf(models.Invalid, "That time is too far ahead.")
@@ -100,7 +100,7 @@ func checkStorable(args Args, due time.Time) error {
 	if err != nil {
 		return fmt.Errorf("the arguments of a job must fit in JSON: %w", err)
 	}
-	// An escaped backslash may stand before the same letters.
+	// Drop escaped backslashes first, so that the plain text \u0000 is not taken for a NUL.
 	escapes := bytes.ReplaceAll(encoded, []byte(`\\`), nil)
 	if bytes.Contains(escapes, []byte(`\u0000`)) {
 		cause := errors.New("the arguments of a job cannot hold NUL; tidy text with models.CleanLine")

@@ -107,7 +107,7 @@ func TestAJobRunsOnlyIfItsTransactionCommits(t *testing.T) {
 		err := app.DB.Tx(t.Context(), func(tx *db.Queries) error {
 			return errors.Join(app.Auth.Jobs.Add(t.Context(), tx, &note{fmt.Sprint(result == nil)}), result)
 		})
-		testkit.Equal(t, "the result", errors.Is(err, result), true)
+		testkit.True(t, "Tx returns its function's result", errors.Is(err, result), err)
 	}
 	app.RunJobs()
 	app.RunJobs()
@@ -168,16 +168,17 @@ func TestAPostponedJobUsesNoTry(t *testing.T) {
 	testkit.Equal(t, "runs", len(book.read()), 3)
 }
 
-func TestRiverAndTheKitAgreeOnEachOutcome(t *testing.T) {
+func TestWorkAndRunJobsAgreeOnEachOutcome(t *testing.T) {
+	t.Parallel()
 	want := []string{
 		"waiting 1 panic: a bug", "waiting 1 out of ink", "failed 1 no such page", "waiting 0 not today",
 		"waiting 1 the time limit of 50ms ran out: cut short",
 	}
-	for _, runner := range []string{"River", "the kit"} {
+	for _, runner := range []string{"Work", "RunJobs"} {
 		t.Run(runner, func(t *testing.T) {
 			app, book := start(t, queue.TimeLimit(50*time.Millisecond))
 			add(t, app, "panic", "fail", "give up", "postpone", "hang", "fine")
-			if runner == "River" {
+			if runner == "Work" {
 				stop := work(t, app)
 				testkit.Eventually(t, "all have run", func() bool { return len(book.read()) >= 6 })
 				stop()
@@ -190,6 +191,27 @@ func TestRiverAndTheKitAgreeOnEachOutcome(t *testing.T) {
 			app.ExpectLog("kind=test.note job=2 try=1 error=")
 		})
 	}
+}
+
+func TestRunNextRunsOneJobAndStoresItsResult(t *testing.T) {
+	app, book := start(t, queue.Lane("notes", 5))
+	add(t, app, "a", "b")
+	for i, want := range []bool{true, true, false} {
+		ran, err := app.Auth.Jobs.RunNext(t.Context(), "notes")
+		testkit.Must(t, err)
+		testkit.Equal(t, "a job ran", ran, want)
+		app.ExpectRows("river_job WHERE state = 'completed'", min(i+1, 2))
+	}
+	testkit.Equal(t, "runs", book.read(), []string{"a", "b"})
+}
+
+func TestTryJobsReturnsTheJobsOwnError(t *testing.T) {
+	t.Parallel()
+	refuse := func(context.Context, note) error { return models.ErrForbidden }
+	app := testkit.StartStarter(t, listing(queue.Job(refuse)))
+	add(t, app, "a")
+	err := app.TryJobs()
+	testkit.True(t, "it wraps the job's error", errors.Is(err, models.ErrForbidden), err)
 }
 
 func TestAWaitingJobFollowsItsKindToAnotherLane(t *testing.T) {
@@ -293,7 +315,7 @@ func TestMistakesFailAtOnce(t *testing.T) {
 	expectError(t, jobs.Add(ctx, nil, note{}), "needs the tx")
 	expectError(t, jobs.Add(ctx, outside, note{"\x00"}), "NUL")
 	tooFar := jobs.AddAt(ctx, outside, note{}, time.Date(10001, 1, 1, 0, 0, 0, 0, time.UTC))
-	testkit.Equal(t, "a time too far ahead is refused", tooFar != nil, true)
+	testkit.True(t, "a time too far ahead is refused", tooFar != nil, tooFar)
 	expectError(t, app.DB.Tx(ctx, func(*db.Queries) error { return jobs.Add(ctx, outside, note{}) }), "use the tx")
 	app.ExpectRows("river_job", 0)
 

@@ -22,7 +22,7 @@ type Entry struct {
 	mistake  error
 }
 
-// kind is how the jobs of one name run.
+// kind holds the function and the options of the jobs that have one name.
 type kind struct {
 	name    string
 	args    reflect.Type
@@ -88,7 +88,7 @@ func Summary[T Args](fn func(context.Context, T) []string) Option {
 	}
 }
 
-// Job says that work runs the jobs whose arguments are a T.
+// Job makes work the function that runs the jobs whose arguments are a T.
 func Job[T Args](work func(context.Context, T) error, options ...Option) Entry {
 	k := &kind{args: reflect.TypeFor[T](), tries: 15, timeLimit: time.Minute, lane: river.QueueDefault, workers: 10}
 	if k.args.Kind() != reflect.Struct {
@@ -109,7 +109,7 @@ func Job[T Args](work func(context.Context, T) error, options ...Option) Entry {
 	return Entry{kind: k, mistake: k.check()}
 }
 
-// These are the names that River takes.
+// River accepts only names that match these.
 var (
 	kindName = regexp.MustCompile(`^\w[\w.:-]{1,126}$`)
 	laneName = regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`)
@@ -132,7 +132,7 @@ func (k *kind) check() error {
 	return nil
 }
 
-// unexportedField names a field of t, at any depth, that JSON would leave out without a word.
+// unexportedField names a field of t, at any depth, that JSON would silently leave out.
 func unexportedField(t reflect.Type, seen map[reflect.Type]bool) string {
 	pointer := reflect.PointerTo(t)
 	encodesItself := pointer.Implements(reflect.TypeFor[json.Marshaler]()) ||
@@ -170,7 +170,7 @@ func Dormant(entries []Entry) (dormant []Entry) {
 	return dormant
 }
 
-// Register adds jobs and schedules, in any order, and names all their mistakes. Call it before sharing q.
+// Register adds jobs and schedules, in any order, and reports every mistake. Call it before q is in use.
 func (q *Queue) Register(entries ...Entry) (mistakes error) {
 	for _, entry := range entries {
 		mistakes = errors.Join(mistakes, entry.mistake)

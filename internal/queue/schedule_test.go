@@ -19,6 +19,7 @@ func startAt(t *testing.T, schedule func() queue.Entry) (*testkit.App, *notebook
 }
 
 func TestADailyScheduleOutlastsRestarts(t *testing.T) {
+	t.Parallel()
 	for want, schedule := range map[int]func() queue.Entry{
 		3: func() queue.Entry { return queue.Cron("0 8 * * *", note{}) },
 		4: func() queue.Entry { return queue.Every(24*time.Hour, note{}) }, // at the start too
@@ -48,6 +49,7 @@ func TestMissedRunsBecomeOne(t *testing.T) {
 }
 
 func TestACronLineIsInUTCUnlessItNamesAZone(t *testing.T) {
+	t.Parallel()
 	for line, wait := range map[string]time.Duration{
 		"0 8 * * *": 20 * time.Hour, "CRON_TZ=Asia/Tokyo 0 8 * * *": 11 * time.Hour,
 	} {

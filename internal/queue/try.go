@@ -13,11 +13,11 @@ import (
 	"example.com/foyer/models"
 )
 
-// spareTries are for a job whose process is killed on its last try, which River would not run again.
+// spareTries let a job run again if its process is killed on its last try, where River would discard it.
 // They are few, because the job itself may be what kills the process.
 const spareTries = 3
 
-// failure is an error with a text of its own for /admin/jobs, around one that tells River what to do.
+// failure has the text that /admin/jobs shows, and wraps the error that tells River what to do.
 type failure struct {
 	text  string
 	cause error
@@ -36,7 +36,7 @@ func Postpone(wait time.Duration, reason error) error {
 
 func isPostponement(err error) bool { return errors.Is(err, &river.JobSnoozeError{}) }
 
-// try runs a job once, within its time limit, and reports how that went.
+// try runs a job once, within its time limit, and logs the result.
 func (q *Queue) try(ctx context.Context, job *rivertype.JobRow) error {
 	log := q.log.With("kind", job.Kind, "job", job.ID, "try", job.Attempt)
 	began := time.Now() // feature:metrics
@@ -65,8 +65,10 @@ func (q *Queue) try(ctx context.Context, job *rivertype.JobRow) error {
 			err = GiveUp(err)
 		}
 	}
-	// PostgreSQL would refuse an error with a NUL in it, and with it the results of other jobs.
-	return failure{models.CleanLine(err.Error(), 1000), err}
+	// River stores results in batches, and PostgreSQL would refuse a whole batch for one error with a NUL in it.
+	text := models.CleanLine(err.Error(), 1000)
+	// River itself keeps no error for a job that is postponed.
+	return errors.Join(failure{text, err}, river.MetadataSet(ctx, "last_error", text))
 }
 
 // runSafely turns a panic into an error and its stack.

@@ -16,6 +16,7 @@ type tardy struct{}
 func (tardy) Kind() string { return "test.tardy" }
 
 func TestAJobThatOutlastsRiversTimeoutKeepsItsError(t *testing.T) {
+	t.Parallel()
 	giveUp := func(context.Context, tardy) error { return GiveUp(errors.New("no such page")) }
 	q := &Queue{log: slog.New(slog.DiscardHandler), kinds: map[string]*kind{"test.tardy": Job(giveUp).kind}}
 	expired, cancel := context.WithTimeout(t.Context(), 0)

@@ -2,23 +2,26 @@ package queue
 
 import (
 	"context"
-	"errors"
+	"database/sql"
+	"slices"
 	"time"
 
 	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+	"github.com/riverqueue/river/rivertype"
 )
 
 const (
 	// StopGrace is how long running jobs may go on once the app stops. Then their contexts end.
 	StopGrace = 10 * time.Second
 
-	// A job that still counts as running this long after its time limit has lost its process, and is run again.
+	// If a job still counts as running this long after its time limit, its process was killed, and it is run again.
 	// River looks for such jobs twice a minute, among those that began more than lostAfter ago.
 	lostMargin = 5 * time.Second
 	lostAfter  = time.Minute
 )
 
-// Work runs jobs and keeps the schedules until ctx ends. It returns when the running jobs have.
+// Work runs jobs and schedules until ctx ends, and then waits for the running jobs.
 func (q *Queue) Work(ctx context.Context) {
 	for ctx.Err() == nil {
 		client, err := river.NewClient(sparingDriver{q.db.RiverDriver(), q.kinds}, q.workConfig())
@@ -78,7 +81,8 @@ func (q *Queue) workConfig() *river.Config {
 	}
 }
 
-// undecoded has the Kind of T and none of its fields, so that arguments that do not fit fail in try like any error.
+// undecoded has the Kind of T and none of its fields, so that River leaves the decoding to try. Stored arguments
+// that no longer fit T are then logged and retried like any other error.
 type undecoded[T Args] struct{}
 
 func (undecoded[T]) Kind() string {
@@ -86,7 +90,7 @@ func (undecoded[T]) Kind() string {
 	return args.Kind()
 }
 
-// worker is a kind in the shape that River asks for.
+// worker adapts a kind to River's Worker interface.
 type worker[T Args] struct {
 	river.WorkerDefaults[undecoded[T]]
 	queue *Queue
@@ -94,12 +98,7 @@ type worker[T Args] struct {
 }
 
 func (w *worker[T]) Work(ctx context.Context, job *river.Job[undecoded[T]]) error {
-	err := w.queue.try(ctx, job.JobRow)
-	if failed, ok := errors.AsType[failure](err); ok {
-		// River itself keeps no error for a job that is postponed.
-		return errors.Join(err, river.MetadataSet(ctx, "last_error", failed.text))
-	}
-	return err
+	return w.queue.try(ctx, job.JobRow)
 }
 
 func (w *worker[T]) Timeout(*river.Job[undecoded[T]]) time.Duration {
@@ -113,4 +112,34 @@ func (w *worker[T]) NextRetry(job *river.Job[undecoded[T]]) time.Time {
 		return now.Add(time.Second)
 	}
 	return now.Add(backoff(job.Attempt))
+}
+
+// unknownKindGrace is how long a job of a kind that this process does not know may count as running.
+// The limit lets the job of a kind that was removed fail in the end, so that it can be cancelled.
+const unknownKindGrace = 24 * time.Hour
+
+// sparingDriver hides running jobs of unknown kinds from River's rescuer, which would discard them although a newer
+// instance may be running them during a deploy. River has no setting or hook for this, so this is the one place that
+// relies on the methods of its driver. Check it when you update River.
+type sparingDriver struct {
+	riverdriver.Driver[*sql.Tx]
+	kinds map[string]*kind
+}
+
+func (d sparingDriver) GetExecutor() riverdriver.Executor {
+	return sparingExecutor{d.Driver.GetExecutor(), d.kinds}
+}
+
+type sparingExecutor struct {
+	riverdriver.Executor
+	kinds map[string]*kind
+}
+
+func (e sparingExecutor) JobGetStuck(
+	ctx context.Context, params *riverdriver.JobGetStuckParams,
+) ([]*rivertype.JobRow, error) {
+	jobs, err := e.Executor.JobGetStuck(ctx, params)
+	return slices.DeleteFunc(jobs, func(job *rivertype.JobRow) bool {
+		return e.kinds[job.Kind] == nil && time.Since(*job.AttemptedAt) < unknownKindGrace
+	}), err
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // RunJobs runs the jobs that are due by the app's clock, with schedules, retries and the jobs that they add.
-// It ends the test if one fails. Only mail leaves without this call.
+// It ends the test if one fails. In a test, no job runs without this call, except those that send mail.
 func (a *App) RunJobs() {
 	a.t.Helper()
 	Must(a.t, a.TryJobs())
