@@ -1,4 +1,5 @@
 // Package views holds the templ layouts, components, pages and mails.
+// Files named ui_* hold the components, and starter_* the starter's pages. The other .templ files are yours.
 // Start with layout.templ, which has the frame and the menu, and with Page below, which every view takes.
 // After a change to a .templ file, run "task generate".
 package views
