@@ -1,4 +1,4 @@
-package db
+package sqllist
 
 import (
 	"crypto/rand"

@@ -1,4 +1,4 @@
-package db
+package sqlvalue
 
 import (
 	"database/sql"
