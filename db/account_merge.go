@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	sqlite3 "modernc.org/sqlite/lib"
 
+	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/models"
 )
 
@@ -131,7 +132,7 @@ func (q *Queries) replaceReferences(ctx context.Context, tables []referringTable
 	for _, table := range tables {
 		// OR ABORT overrules a table's own ON CONFLICT REPLACE, which would drop a row.
 		err := q.exec(ctx, `UPDATE OR ABORT `+table.replacing(), fromID, toID)
-		if sqliteCode(err)&primaryCode == sqlite3.SQLITE_CONSTRAINT {
+		if sqlconn.PrimaryCode(err) == sqlite3.SQLITE_CONSTRAINT {
 			return explainUnmoved(err, table.name)
 		}
 		if err != nil {

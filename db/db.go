@@ -1,33 +1,27 @@
-// Package db holds the SQL, a file per table. The same SQL serves SQLite and PostgreSQL.
-// Start with query.go, which has the helpers that every query uses, and users.go, which shows them at work.
+// Package db holds the app's SQL, with a file for each table. The same SQL serves SQLite and PostgreSQL.
+// Start with query.go, which lists the helpers that a query can call, and users.go, which shows them at work.
 package db
 
 import (
 	"context"
-	"database/sql"
+	"embed"
 	"errors"
-	"fmt"
 	"log/slog"
-	"strings"
-	"sync"
-	"time"
 
-	"github.com/google/uuid"
+	"example.com/foyer/internal/sqlbackup"
+	"example.com/foyer/internal/sqlconn"
+	"example.com/foyer/internal/sqlcopy"
+	"example.com/foyer/internal/sqlmigrate"
 )
 
-// DB is the database. Its own queries each run alone; Tx groups them.
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// DB is the database. Each of its own queries commits by itself; Tx groups them.
 type DB struct {
 	Queries
-	url      string
+	engine   *sqlconn.DB
 	postgres bool
-	pool     *sql.DB // for reads outside a transaction
-	writer   *sql.DB // for transactions: one connection on SQLite, and the pool itself on PostgreSQL
-
-	transactions sync.Map       // the *txState that each goroutine is in, by its id
-	writerSlots  chan struct{}  // on PostgreSQL, these leave connections for readers
-	statements   statementCache // on SQLite, the reads that have been prepared
-	warnings     *slog.Logger   // nil unless WarnOfUnportableSQL was called
-	unflushed    bool           // on PostgreSQL, whether SkipFlushes was called
 }
 
 // Open connects to a postgres:// URL or a SQLite file, which it creates if need be, and migrates it.
@@ -44,45 +38,28 @@ func Open(ctx context.Context, url string) (*DB, error) {
 
 // Connect is Open without the migrations.
 func Connect(url string) (*DB, error) {
-	db := &DB{url: url, postgres: IsPostgres(url)}
-	db.Queries = Queries{db: db}
-	open := db.openSQLite
-	if db.postgres {
-		open = db.openPostgres
+	engine, err := sqlconn.Connect(url)
+	if err != nil {
+		return nil, err
 	}
-	if err := open(); err != nil {
-		return nil, fmt.Errorf("database: %w", err)
-	}
+	db := &DB{engine: engine, postgres: engine.Postgres}
+	db.Queries = Queries{db: db, conn: &engine.Queries}
 	return db, nil
 }
 
-// IsPostgres tells a PostgreSQL URL from the path of a SQLite file.
-func IsPostgres(url string) bool {
-	return strings.HasPrefix(url, "postgres://") || strings.HasPrefix(url, "postgresql://")
-}
+// IsPostgres reports whether url names a PostgreSQL database and not a SQLite file.
+func IsPostgres(url string) bool { return sqlconn.IsPostgres(url) }
+
+// LimitConnections sets the most connections to PostgreSQL, which is two or more. Call it before sharing db.
+// It has no effect on SQLite.
+func (db *DB) LimitConnections(most int) { db.engine.LimitConnections(most) }
 
 // WarnOfUnportableSQL logs each query that would fail on PostgreSQL for its ? placeholders. Call it before sharing db.
-func (db *DB) WarnOfUnportableSQL(log *slog.Logger) { db.warnings = log }
+func (db *DB) WarnOfUnportableSQL(log *slog.Logger) { db.engine.WarnOfUnportableSQL(log) }
 
 // SkipFlushes stops commits from waiting for the disk, so a power cut may lose them or damage the database.
 // It is for tests, and no setting turns it on. Call it before sharing db.
-func (db *DB) SkipFlushes(ctx context.Context) error {
-	if db.postgres {
-		db.unflushed = true
-		return nil
-	}
-	// The writer has one connection. If that is ever replaced, the new one flushes again.
-	_, err := db.writer.ExecContext(ctx, `PRAGMA synchronous = OFF`)
-	return err
-}
-
-// bound adds a deadline on PostgreSQL, where a server that has vanished would leave the caller waiting for ever.
-func (db *DB) bound(ctx context.Context) (context.Context, context.CancelFunc) {
-	if db.postgres {
-		return context.WithTimeout(ctx, 20*time.Second)
-	}
-	return ctx, func() {}
-}
+func (db *DB) SkipFlushes(ctx context.Context) error { return db.engine.SkipFlushes(ctx) }
 
 // Ping reports whether the database answers.
 func (db *DB) Ping(ctx context.Context) error {
@@ -91,7 +68,38 @@ func (db *DB) Ping(ctx context.Context) error {
 }
 
 // Close releases the database.
-func (db *DB) Close() error { return errors.Join(db.pool.Close(), db.writer.Close()) }
+func (db *DB) Close() error { return db.engine.Close() }
 
-// NewID returns an id for a new row. Ids sort by age, and are not secrets.
-func NewID() string { return uuid.Must(uuid.NewV7()).String() }
+// Migration is one file of db/migrations, or one of the migrations that make River's tables.
+type Migration = sqlmigrate.Migration
+
+// Migrate applies the migrations that the database lacks.
+func (db *DB) Migrate(ctx context.Context) error {
+	return sqlmigrate.Migrate(ctx, db.engine, migrations)
+}
+
+// Migrations says which migrations the database has, and changes nothing.
+func (db *DB) Migrations(ctx context.Context) ([]Migration, error) {
+	return sqlmigrate.Migrations(ctx, db.engine, migrations)
+}
+
+// Backup writes a consistent copy of a SQLite file, which may be in use, to a new file.
+func Backup(ctx context.Context, path, to string) error { return sqlbackup.Backup(ctx, path, to) }
+
+// Restore checks a backup and puts it at path. It returns the new name of the database that was there.
+func Restore(ctx context.Context, backup, path string) (kept string, err error) {
+	return sqlbackup.Restore(ctx, backup, path, migrations)
+}
+
+// FileSizes returns the size of each stored file that a SQLite database knows of, by id. It changes nothing.
+func FileSizes(ctx context.Context, path string) (map[string]int64, error) {
+	return sqlbackup.FileSizes(ctx, path)
+}
+
+// CopiedTable is a table, and the number of rows that it has in both databases.
+type CopiedTable = sqlcopy.CopiedTable
+
+// Copy copies every table of a SQLite file into an empty PostgreSQL database, all or nothing.
+func Copy(ctx context.Context, path, postgresURL string) ([]CopiedTable, error) {
+	return sqlcopy.Copy(ctx, path, postgresURL, migrations)
+}

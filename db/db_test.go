@@ -1,26 +1,24 @@
-package db_test
+package db
 
 import (
+	"sync"
 	"sync/atomic"
 	"testing"
 
-	"example.com/foyer/db"
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/models"
 )
 
 // On SQLite these transactions take turns. On PostgreSQL they collide and run again.
 func TestRacingTransactionsStandOrFallAlone(t *testing.T) {
-	url, ctx := testkit.NewDatabase(t), t.Context()
-	database, err := db.Open(ctx, url)
-	testkit.Must(t, err)
-	defer database.Close()
-	testkit.Must(t, database.CreateUser(ctx, &models.User{ID: "counter"}))
+	t.Parallel()
+	database, ctx := scratch(t), t.Context()
+	must(t, database.CreateUser(ctx, &models.User{ID: "counter"}))
 
 	var effects atomic.Int32
-	testkit.Race(90, func(i int) {
+	transact := func(i int) {
 		defer func() { _ = recover() }()
-		err := database.Tx(ctx, func(tx *db.Queries) error {
+		err := database.Tx(ctx, func(tx *Queries) error {
 			tx.AfterCommit(func() { effects.Add(1) })
 			counter, err := tx.User(ctx, "counter")
 			if err != nil {
@@ -38,7 +36,19 @@ func TestRacingTransactionsStandOrFallAlone(t *testing.T) {
 		if (err == nil) != (i%3 == 0) {
 			t.Errorf("transaction %d: %v", i, err)
 		}
-	})
-	testkit.Equal(t, "changes that stand", testkit.Query(t, url, "SELECT LENGTH(role) FROM users"), []string{"30"})
-	testkit.Equal(t, "effects", effects.Load(), 30)
+	}
+	var racers sync.WaitGroup
+	start := make(chan struct{})
+	for i := range 90 {
+		racers.Go(func() {
+			<-start
+			transact(i)
+		})
+	}
+	close(start)
+	racers.Wait()
+	counter, err := database.User(ctx, "counter")
+	must(t, err)
+	check.Equal(t, "changes that stand", len(counter.Role), 30)
+	check.Equal(t, "effects", effects.Load(), 30)
 }

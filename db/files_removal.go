@@ -57,7 +57,7 @@ func (q *Queries) VanishedFileOwners(ctx context.Context) (vanished []models.Fil
 	if err != nil {
 		return nil, err
 	}
-	tables, err := q.db.tables(ctx)
+	tables, err := q.db.engine.Tables(ctx)
 	if err != nil {
 		return nil, err
 	}

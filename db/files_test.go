@@ -9,6 +9,7 @@ import (
 )
 
 func TestAFileComesBackThroughItsRecord(t *testing.T) {
+	t.Parallel()
 	ctx := t.Context()
 	db := scratch(t, `
 		CREATE TABLE holders (id TEXT PRIMARY KEY, name TEXT, brief_id TEXT REFERENCES stored_files (id))`)

@@ -1,8 +1,12 @@
 package db
 
 import (
+	"crypto/rand"
+	"errors"
+	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -10,26 +14,35 @@ import (
 // It is on PostgreSQL if TEST_DATABASE_URL is set.
 func scratch(t *testing.T, statements ...string) *DB {
 	t.Helper()
-	var db *DB
-	if os.Getenv("TEST_DATABASE_URL") != "" {
-		db = instances(t, 1)[0]
-		must(t, db.Migrate(t.Context()))
-	} else {
-		db = scratchFile(t)
-	}
+	db, err := Connect(emptyDatabase(t))
+	must(t, err)
+	t.Cleanup(func() { must(t, db.Close()) })
+	must(t, db.SkipFlushes(t.Context()))
+	must(t, db.Migrate(t.Context()))
 	for _, statement := range statements {
 		must(t, db.exec(t.Context(), statement))
 	}
 	return db
 }
 
-// scratchFile returns a new SQLite database.
-func scratchFile(t *testing.T) *DB {
+// emptyDatabase is testkit.NewDatabase, which would be an import cycle here.
+func emptyDatabase(t *testing.T) string {
 	t.Helper()
-	db, err := Open(t.Context(), filepath.Join(t.TempDir(), "app.db"))
+	address, err := url.Parse(os.Getenv("TEST_DATABASE_URL"))
 	must(t, err)
-	t.Cleanup(func() { must(t, db.Close()) })
-	return db
+	if address.String() == "" {
+		return filepath.Join(t.TempDir(), "app.db")
+	}
+	server, err := Connect(address.String())
+	must(t, err)
+	address.Path = "test_" + strings.ToLower(rand.Text())
+	_, err = server.engine.Pool.Exec(`CREATE DATABASE ` + address.Path)
+	must(t, err)
+	t.Cleanup(func() {
+		_, err := server.engine.Pool.Exec(`DROP DATABASE ` + address.Path + ` WITH (FORCE)`)
+		must(t, errors.Join(err, server.Close()))
+	})
+	return address.String()
 }
 
 func must(t *testing.T, err error) {

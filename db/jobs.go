@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/rivertype"
@@ -18,28 +17,12 @@ import (
 
 // RiverDriver lets River use the app's own connections. On SQLite it takes turns with transactions at the one writer.
 func (db *DB) RiverDriver() riverdriver.Driver[*sql.Tx] {
-	return riverdb.Driver(db.writer, db.postgres)
-}
-
-func (db *DB) migrateRiver(ctx context.Context) error { return riverdb.Migrate(ctx, db.RiverDriver()) }
-
-func (db *DB) riverMigrations(ctx context.Context) (all []Migration, err error) {
-	migrations, err := riverdb.Migrations(ctx, db.RiverDriver())
-	for _, m := range migrations {
-		all = append(all, Migration(m))
-	}
-	return all, err
-}
-
-func copyRiverJobs(ctx context.Context, from *sql.Tx, to pgx.Tx) error {
-	return riverdb.CopyJobs(ctx, from, to)
+	return riverdb.Driver(db.engine.Writer, db.postgres)
 }
 
 // WithRiver runs River's statements as part of q's transaction, or else in one of their own.
 func (q *Queries) WithRiver(ctx context.Context, fn func(context.Context, *sql.Tx) error) error {
-	return q.InTx(ctx, func(tx *Queries) error {
-		return tx.run(ctx, "", nil, func(ctx context.Context, _ []any) error { return fn(ctx, tx.tx.Tx) })
-	})
+	return q.InTx(ctx, func(tx *Queries) error { return tx.conn.RunRaw(ctx, fn) })
 }
 
 // riverStates returns, as a list for SQL, River's names for a state. The empty state stands for all.
@@ -64,7 +47,7 @@ func (db *DB) RiverJobs(
 		bound = math.MaxInt64
 	}
 	// The two databases store a job's columns differently, so River reads them.
-	reader, err := river.NewClient(riverdb.Driver(db.pool, db.postgres), &river.Config{})
+	reader, err := river.NewClient(riverdb.Driver(db.engine.Pool, db.postgres), &river.Config{})
 	if err != nil {
 		return page, err
 	}
@@ -72,7 +55,7 @@ func (db *DB) RiverJobs(
 		Where(`id < @bound AND state IN `+riverStates(state), river.NamedArgs{"bound": bound}).
 		OrderBy(river.JobListOrderByID, river.SortOrderDesc).
 		First(pageSize + 1)
-	err = db.run(ctx, "", nil, func(ctx context.Context, _ []any) error {
+	err = db.conn.RunRaw(ctx, func(ctx context.Context, _ *sql.Tx) error {
 		found, err := reader.JobList(ctx, params)
 		if err == nil {
 			page = batch(found.Jobs, func(job *rivertype.JobRow) string { return strconv.FormatInt(job.ID, 10) })

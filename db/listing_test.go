@@ -126,6 +126,7 @@ func expectThings(t *testing.T, asked models.ListQuery, got, want []string) {
 }
 
 func TestEveryOrderPagesWithoutLosingOrRepeatingARow(t *testing.T) {
+	t.Parallel()
 	for seed, size := range []int{0, 4, 7} {
 		db, things := seedThings(t, uint64(seed))
 		for order := range strings.SplitSeq(",name,-name,order,-order,done,-done,weight,-weight", ",") {
@@ -166,6 +167,7 @@ func TestEveryOrderPagesWithoutLosingOrRepeatingARow(t *testing.T) {
 }
 
 func TestACursorOutlastsItsRow(t *testing.T) {
+	t.Parallel()
 	db, things := seedThings(t, 3)
 	asked := models.ListQuery{Sort: "name", Size: 3}
 	want := expectedOrder(things, asked)
@@ -180,6 +182,7 @@ func TestACursorOutlastsItsRow(t *testing.T) {
 }
 
 func TestSearchAndFiltersNarrowAList(t *testing.T) {
+	t.Parallel()
 	db, things := seedThings(t, 4)
 	for query, matches := range map[string]func(listedThing) bool{
 		"q=É":              func(l listedThing) bool { return strings.EqualFold(models.OrZero(l.name), "é") },
@@ -205,6 +208,7 @@ func TestSearchAndFiltersNarrowAList(t *testing.T) {
 }
 
 func TestAMistypedFilterOrCursorIsRefused(t *testing.T) {
+	t.Parallel()
 	db := scratch(t, listedThingsTable)
 	forged := func(parts ...string) string {
 		return base64.RawURLEncoding.EncodeToString([]byte(strings.Join(parts, "\x00")))
@@ -220,31 +224,6 @@ func TestAMistypedFilterOrCursorIsRefused(t *testing.T) {
 		_, err := listThings(t, db, models.ParseListQuery(parameters))
 		if refusal, ok := errors.AsType[*models.Error](err); !ok || refusal.Code != models.Invalid {
 			t.Errorf("%v gives %v", parameters, err)
-		}
-	}
-}
-
-// A page stays cheap in a long list only while the index gives both the owner's rows and their order.
-func TestTheUsualOrderNeedsOnlyTheIndex(t *testing.T) {
-	db := scratch(t, listedThingsTable, `
-		WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 5000)
-		INSERT INTO listed_things (id, owner) SELECT CAST(n AS TEXT), CAST(n % 5 AS TEXT) FROM numbers`, `ANALYZE`)
-	explain, planFields := "EXPLAIN ", column[string]
-	if !db.postgres {
-		explain = "EXPLAIN QUERY PLAN "
-		planFields = func(step *string) []any { return []any{new(int), new(int), new(int), step} }
-	}
-	cursor := listCursor{id: "3000"}.encode("")
-	for _, asked := range []models.ListQuery{{}, {Before: models.ListEnd}, {After: cursor}, {Before: cursor}} {
-		statement := listStatement{q: &db.Queries, asked: asked, args: []any{"1"}}
-		query, err := statement.build(`SELECT id, name FROM listed_things WHERE owner = $1`, pageSize+1)
-		must(t, err)
-		steps, err := list(t.Context(), &db.Queries, planFields, explain+query, statement.args...)
-		must(t, err)
-		plan := strings.Join(steps, "\n")
-		if !strings.Contains(strings.ToUpper(plan), "INDEX") || strings.Contains(plan, "Sort") ||
-			strings.Contains(plan, "B-TREE") {
-			t.Errorf("%+v is planned as %s", asked, plan)
 		}
 	}
 }

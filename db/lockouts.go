@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/foyer/internal/sqlmigrate"
 	"example.com/foyer/models"
 )
 
@@ -20,12 +21,12 @@ const userHasNoWayIn = `NOT email_verified
 // Entrants returns the next few enabled users after the one whose id is last. It works on a database that lacks
 // later migrations, and finds none in one that has yet to get its credentials.
 func (db *DB) Entrants(ctx context.Context, last string) ([]models.Entrant, error) {
-	tables, err := db.tables(ctx)
+	tables, err := db.engine.Tables(ctx)
 	if err != nil || !slices.Contains(tables, "credentials") {
 		return nil, err
 	}
 	const addsTheMark = 17
-	applied, err := db.appliedVersions(ctx)
+	applied, err := sqlmigrate.AppliedVersions(ctx, db.engine)
 	if err != nil {
 		return nil, err
 	}

@@ -3,56 +3,34 @@ package db
 import (
 	"cmp"
 	"context"
-	"database/sql"
+	"strconv"
+	"strings"
 
+	"github.com/google/uuid"
+
+	"example.com/foyer/internal/sqlconn"
+	"example.com/foyer/internal/sqllist"
 	"example.com/foyer/models"
 )
 
+// This file lists what a query can call. See also selectFile in files.go, and record_references.go.
+
 // Queries has a method for each statement. Those named Find return nil when there is no row.
 type Queries struct {
-	db *DB
-	tx *txState // nil outside a transaction
+	db   *DB
+	conn *sqlconn.Queries
 }
+
+// Statements
 
 // exec runs a statement that changes rows.
 func (q *Queries) exec(ctx context.Context, query string, args ...any) error {
-	if q.tx == nil {
-		return q.db.Tx(ctx, func(tx *Queries) error { return tx.exec(ctx, query, args...) })
-	}
-	return q.run(ctx, query, args, func(ctx context.Context, columns []any) (err error) {
-		if q.db.postgres {
-			_, err = q.tx.ExecContext(ctx, query, columns...)
-		} else {
-			_, err = q.tx.statements.exec(ctx, q.tx.Tx, query, columns)
-		}
-		return err
-	})
+	return q.conn.Exec(ctx, query, args...)
 }
 
 // list returns every row. fields gives a T's scan targets, in the order of the query's columns.
 func list[T any](ctx context.Context, q *Queries, fields func(*T) []any, query string, args ...any) ([]T, error) {
-	var items []T
-	var err error
-	if q.tx == nil && changeIn(query) != "" {
-		// A statement such as INSERT … RETURNING is a write, and every write has a transaction.
-		err = q.db.Tx(ctx, func(tx *Queries) (err error) {
-			items, err = list(ctx, tx, fields, query, args...)
-			return err
-		})
-	} else {
-		err = q.run(ctx, query, args, func(ctx context.Context, columns []any) error {
-			rows, err := q.rows(ctx, query, columns)
-			if err == nil {
-				items, err = scanAll(rows, fields)
-			}
-			// SQLite's driver does not look at the deadline on its way from the last row to the end.
-			return cmp.Or(err, ctx.Err())
-		})
-	}
-	if err != nil {
-		return nil, err
-	}
-	return items, nil
+	return sqlconn.List(ctx, q.conn, fields, query, args...)
 }
 
 // find returns the first row, or nil.
@@ -81,67 +59,102 @@ func (q *Queries) exists(ctx context.Context, query string, args ...any) (bool, 
 
 // count returns the number that a "SELECT COUNT(*)" query gives.
 func (q *Queries) count(ctx context.Context, query string, args ...any) (int, error) {
-	n, err := get(ctx, q, column[int], query, args...)
-	if err != nil {
-		return 0, err
-	}
-	return *n, nil
+	n, err := find(ctx, q, column[int], query, args...)
+	return models.OrZero(n), err
 }
 
-// column is the fields of a query with one column.
+// column is the fields function of a query with one column.
 func column[T any](value *T) []any { return []any{value} }
 
-// run does what every statement needs: it converts the arguments, calls send with them, and explains a failure.
-func (q *Queries) run(ctx context.Context, query string, args []any, send func(context.Context, []any) error) error {
-	if q.tx != nil && q.tx.failure != nil {
-		return q.tx.usable()
-	}
-	if q.db.warnings != nil && hasQuestionMark(query) {
-		q.db.warnings.WarnContext(ctx, questionMarkAdvice, "query", query)
-	}
-	columns, err := toColumns(query, args)
-	if err != nil {
-		return err
-	}
-	ctx, cancel := q.db.bound(ctx)
-	defer cancel()
-	err = q.db.explain(send(ctx, columns), query)
-	if q.tx != nil && endsTransaction(err) {
-		q.tx.failure = err
-	}
-	return err
+// NewID returns an id for a new row. Ids sort by age, and are not secrets.
+func NewID() string { return uuid.Must(uuid.NewV7()).String() }
+
+// DuplicateOf reports whether err is a models.ErrDuplicate of a key that has this column.
+// It tells apart the unique keys of one table.
+func DuplicateOf(err error, column string) bool { return sqlconn.DuplicateOf(err, column) }
+
+// Transactions
+
+// Tx runs fn as if no other transaction ran, and commits if fn returns nil.
+// On PostgreSQL fn may run twice, so query through tx alone, and leave other effects to tx.AfterCommit.
+func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error { return db.InTx(ctx, fn) }
+
+// InTx runs fn as part of q's transaction. If q has none, fn gets one of its own.
+func (q *Queries) InTx(ctx context.Context, fn func(tx *Queries) error) error {
+	return q.conn.InTx(ctx, func(tx *sqlconn.Queries) error { return fn(&Queries{db: q.db, conn: tx}) })
 }
 
-// runRaw lets a library send its own SQL, with the deadline and the error handling of any other statement.
-// Outside a transaction, fn gets a nil tx.
-func (q *Queries) runRaw(ctx context.Context, fn func(ctx context.Context, tx *sql.Tx) error) error {
-	return q.run(ctx, "", nil, func(ctx context.Context, _ []any) error {
-		if q.tx == nil {
-			return fn(ctx, nil)
-		}
-		return fn(ctx, q.tx.Tx)
-	})
+// AfterCommit runs fn once the transaction has committed, and never if it fails.
+// Outside a transaction there is nothing to wait for, so it runs fn at once.
+func (q *Queries) AfterCommit(fn func()) { q.conn.AfterCommit(fn) }
+
+// Conditions
+
+// inList returns a condition that holds if column is one of values, and the query's arguments: first, then values.
+//
+//	chosen, args := inList("id", ids, userID)
+//	err := q.exec(ctx, `DELETE FROM projects WHERE user_id = $1 AND `+chosen, args...)
+func inList[T any](column string, values []T, first ...any) (condition string, args []any) {
+	args = append(args, first...)
+	if len(values) == 0 {
+		return "FALSE", args
+	}
+	var placeholders []string
+	for _, value := range values {
+		args = append(args, value)
+		placeholders = append(placeholders, "$"+strconv.Itoa(len(args)))
+	}
+	return column + " IN (" + strings.Join(placeholders, ", ") + ")", args
 }
 
-func (q *Queries) rows(ctx context.Context, query string, columns []any) (*sql.Rows, error) {
-	switch {
-	case q.tx != nil:
-		return q.tx.QueryContext(ctx, query, columns...)
-	case q.db.postgres:
-		return q.db.pool.QueryContext(ctx, query, columns...)
-	}
-	return q.db.statements.query(ctx, q.db.pool, query, columns)
+// contains returns a condition that holds if any of columns has the searched text in it, in any case.
+// Pass q.search(text) for the placeholder.
+//
+//	`SELECT … WHERE user_id = $1 AND ` + q.contains("$2", "title", "notes"), userID, q.search(text)
+func (q *Queries) contains(placeholder string, columns ...string) string {
+	return sqllist.Contains(q.db.postgres, placeholder, columns...)
 }
 
-func scanAll[T any](rows *sql.Rows, fields func(*T) []any) ([]T, error) {
-	defer rows.Close()
-	var items []T
-	for rows.Next() {
-		var item T
-		if err := rows.Scan(fromColumns(fields(&item))...); err != nil {
-			return nil, err
-		}
-		items = append(items, item)
-	}
-	return items, rows.Err()
+// search returns the argument for contains. Empty text matches every row.
+func (q *Queries) search(text string) string { return sqllist.Pattern(q.db.postgres, text) }
+
+// Pages
+
+const pageSize = sqllist.PageSize
+
+// listPage returns the page of a SELECT that asked describes. The SELECT has a column "id", and no ORDER BY or LIMIT.
+func listPage[T any](
+	ctx context.Context, q *Queries, fields func(*T) []any, asked models.ListQuery, columns listColumns,
+	query string, args ...any,
+) (models.ListPage[T], error) {
+	offered := sqllist.Columns{Search: columns.search, Filter: columns.filter, Sort: columns.sort}
+	return sqllist.Page(ctx, q.conn, fields, asked, offered, query, args...)
 }
+
+// listColumns says what a URL may ask of a list. Each column must be among those that its query selects.
+type listColumns struct {
+	search []string
+	filter columnKinds
+	sort   columnKinds
+}
+
+// columnKinds maps a column's name to one of the kinds below, which says how a list compares its values.
+type columnKinds = sqllist.Kinds
+
+const (
+	textKind    = sqllist.Text    // also a models.Date
+	integerKind = sqllist.Integer // also models.Money and time.Time
+	floatKind   = sqllist.Float
+	boolKind    = sqllist.Bool
+)
+
+// batch makes a page from the rows of a query with LIMIT pageSize+1.
+func batch[T any](rows []T, cursor func(T) string) models.Batch[T] {
+	if len(rows) <= pageSize {
+		return models.Batch[T]{Items: rows}
+	}
+	return models.Batch[T]{Items: rows[:pageSize], Next: cursor(rows[pageSize-1])}
+}
+
+// before is the bound for "WHERE id < $1 ORDER BY id DESC".
+func before(cursor string) string { return cmp.Or(cursor, uuid.Max.String()) }

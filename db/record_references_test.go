@@ -19,6 +19,7 @@ func scratchWithOffers(t *testing.T) *DB {
 }
 
 func TestReferenceChoicesKeepTheChosenRow(t *testing.T) {
+	t.Parallel()
 	db := scratchWithOffers(t)
 	few, err := db.referenceChoices(t.Context(), selectOfferedRows, "few", "10001")
 	must(t, err)
@@ -37,6 +38,7 @@ func TestReferenceChoicesKeepTheChosenRow(t *testing.T) {
 }
 
 func TestAReferenceMustBeTheOwners(t *testing.T) {
+	t.Parallel()
 	db := scratchWithOffers(t)
 	for id, allowed := range map[string]bool{"": true, "1": true, "10001": false, "\x00": false} {
 		err := db.checkReference(t.Context(), "fruit", selectOfferedRows, "few", id)

@@ -27,7 +27,7 @@ func (q *Queries) sealedRows(ctx context.Context, c SealedColumn, last string) (
 func (db *DB) SealedKeys(
 	ctx context.Context, c SealedColumn, matches func(key string, sealed []byte) bool,
 ) (keys []string, err error) {
-	tables, err := db.tables(ctx)
+	tables, err := db.engine.Tables(ctx)
 	if err != nil || !slices.Contains(tables, c.Table) {
 		return nil, err
 	}

@@ -1,10 +1,20 @@
 package db
 
-import "testing"
+import (
+	"os"
+	"testing"
+
+	"github.com/pressly/goose/v3"
+)
 
 func TestEarlierImportsAreUnclaimedOnlyWithNoWayIn(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t), t.Context()
-	migrator, err := db.migrator(ctx)
+	dialect := goose.DialectSQLite3
+	if db.postgres {
+		dialect = goose.DialectPostgres
+	}
+	migrator, err := goose.NewProvider(dialect, db.engine.Writer, os.DirFS("migrations"))
 	must(t, err)
 	_, err = migrator.ApplyVersion(ctx, 17, false)
 	must(t, err)

@@ -1,3 +1,4 @@
+// Package sqlbackup backs up and restores a SQLite file. Apps reach it through the helpers of the same names in db.
 package sqlbackup
 
 import (
@@ -10,7 +11,8 @@ import (
 	"slices"
 	"time"
 
-	sqlite3 "modernc.org/sqlite/lib"
+	"example.com/foyer/internal/sqlconn"
+	"example.com/foyer/internal/sqlmigrate"
 )
 
 // Backup writes a consistent copy of a SQLite file, which may be in use, to a new file.
@@ -18,13 +20,13 @@ func Backup(ctx context.Context, path, to string) error {
 	if _, err := os.Lstat(to); err == nil {
 		return fmt.Errorf("%s exists; choose another name", to)
 	}
-	// Under its real name, the copy is whole or absent.
+	// The copy gets its real name only when it is complete.
 	partial := to + ".partial-" + rand.Text()[:8]
-	if err := createPrivate(partial); err != nil {
+	if err := sqlconn.CreatePrivate(partial); err != nil {
 		return err
 	}
 	defer os.Remove(partial)
-	source, err := openFile(path, "mode=ro&_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)")
+	source, err := sqlconn.OpenFile(path, "mode=ro&_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)")
 	if err != nil {
 		return err
 	}
@@ -35,8 +37,9 @@ func Backup(ctx context.Context, path, to string) error {
 	return os.Rename(partial, to)
 }
 
-// Restore puts a backup at path, once it has proved sound. It returns the new name of the database that was there.
-func Restore(ctx context.Context, backup, path string) (kept string, err error) {
+// Restore checks a backup against the app's migration files and for damage, and puts it at path.
+// It returns the new name of the database that was there.
+func Restore(ctx context.Context, backup, path string, files fs.FS) (kept string, err error) {
 	if _, err := os.Stat(backup); err != nil {
 		return "", err
 	}
@@ -45,14 +48,14 @@ func Restore(ctx context.Context, backup, path string) (kept string, err error) 
 		return "", err
 	}
 	defer os.Remove(incoming)
-	if err := checkBackup(ctx, incoming); err != nil {
+	if err := checkBackup(ctx, incoming, files); err != nil {
 		return "", fmt.Errorf("%s: %w", backup, err)
 	}
-	if inUse(ctx, path) {
+	if sqlconn.InUse(ctx, path) {
 		return "", fmt.Errorf("%s is in use; stop the app first", path)
 	}
 	aside := path + ".before-restore-" + time.Now().UTC().Format("20060102T150405.000")
-	// A log that is left behind would be replayed into the restored file.
+	// A write-ahead log that is left behind would be replayed into the restored file.
 	for _, suffix := range []string{"", "-wal", "-shm"} {
 		if err := os.Rename(path+suffix, aside+suffix); err == nil {
 			kept = aside
@@ -63,40 +66,30 @@ func Restore(ctx context.Context, backup, path string) (kept string, err error) 
 	return kept, os.Rename(incoming, path)
 }
 
-func checkBackup(ctx context.Context, path string) error {
-	db, err := Connect(path)
+func checkBackup(ctx context.Context, path string, files fs.FS) error {
+	db, err := sqlconn.Connect(path)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
-	migrations, err := db.Migrations(ctx)
+	migrations, err := sqlmigrate.Migrations(ctx, db, files)
 	if err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(migrations, func(m Migration) bool { return m.Applied }) {
+	if !slices.ContainsFunc(migrations, func(m sqlmigrate.Migration) bool { return m.Applied }) {
 		return errors.New("it is not a backup of this app")
 	}
-	verdict, err := get(ctx, &db.Queries, column[string], `PRAGMA integrity_check`)
-	if err == nil && *verdict != "ok" {
-		return errors.New("it is damaged: " + *verdict)
+	var verdict string
+	err = db.Pool.QueryRowContext(ctx, `PRAGMA integrity_check`).Scan(&verdict)
+	if err == nil && verdict != "ok" {
+		return errors.New("it is damaged: " + verdict)
 	}
 	return err
 }
 
-// inUse asks for an exclusive lock, which any other open connection prevents.
-func inUse(ctx context.Context, path string) bool {
-	pool, err := openFile(path, "mode=rw&_pragma=locking_mode(EXCLUSIVE)")
-	if err != nil {
-		return false
-	}
-	defer pool.Close()
-	_, err = pool.ExecContext(ctx, `BEGIN EXCLUSIVE; ROLLBACK`)
-	return sqliteCode(err)&primaryCode == sqlite3.SQLITE_BUSY
-}
-
 // FileSizes returns the size of each stored file that a SQLite database knows of, by id. It changes nothing.
 func FileSizes(ctx context.Context, path string) (map[string]int64, error) {
-	pool, err := openFile(path, "mode=ro")
+	pool, err := sqlconn.OpenFile(path, "mode=ro")
 	if err != nil {
 		return nil, err
 	}

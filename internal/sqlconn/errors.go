@@ -17,7 +17,7 @@ import (
 
 var errDown = models.Errorf(models.Unavailable, "We cannot reach our data right now. Try again in a moment.")
 
-// explain turns the failures that are no bug into errors that users may see. The driver's error stays as the cause.
+// explain turns constraint violations and outages into errors that users may see, with the driver's as the cause.
 func (db *DB) explain(err error, query string) error {
 	switch {
 	case err == nil:
@@ -29,7 +29,7 @@ func (db *DB) explain(err error, query string) error {
 		return models.ErrInUse.Because(err)
 	case brokeForeignKey(err):
 		return models.ErrMissingReference.Because(err)
-	case db.postgres && unreachable(err):
+	case db.Postgres && unreachable(err):
 		return errDown.Because(err)
 	case postgresCode(err) != "" && hasQuestionMark(query):
 		return fmt.Errorf("%w: %s", err, questionMarkAdvice)
@@ -37,10 +37,10 @@ func (db *DB) explain(err error, query string) error {
 	return err
 }
 
-// endsTransaction reports a failure after which the database may have given up the whole transaction.
+// endsTransaction reports a failure after which the database may have aborted the whole transaction.
 // PostgreSQL does so after any, and SQLite after an interruption or a fault such as a full disk.
 func endsTransaction(err error) bool {
-	switch sqliteCode(err) & primaryCode {
+	switch PrimaryCode(err) {
 	case sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_NOMEM, sqlite3.SQLITE_INTERRUPT, sqlite3.SQLITE_BUSY:
 		return true
 	}
@@ -54,8 +54,8 @@ func brokeUniqueKey(err error) bool {
 }
 
 func brokeForeignKey(err error) bool {
-	// SQLite gives ON DELETE RESTRICT the code of a trigger, so only the message tells.
-	if sqliteCode(err)&primaryCode == sqlite3.SQLITE_CONSTRAINT {
+	// SQLite gives ON DELETE RESTRICT the code of a trigger, so the message has to be checked.
+	if PrimaryCode(err) == sqlite3.SQLITE_CONSTRAINT {
 		return strings.Contains(err.Error(), "FOREIGN KEY constraint failed")
 	}
 	code := postgresCode(err)
@@ -63,7 +63,6 @@ func brokeForeignKey(err error) bool {
 }
 
 // DuplicateOf reports whether err is a models.ErrDuplicate of a key that has this column.
-// It tells apart the unique keys of one table.
 func DuplicateOf(err error, column string) bool {
 	if !errors.Is(err, models.ErrDuplicate) {
 		return false

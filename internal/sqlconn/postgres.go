@@ -14,6 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3/lock"
 )
 
 const postgresConnections = 16
@@ -30,17 +31,18 @@ const (
 )
 
 func (db *DB) openPostgres() error {
-	cfg, err := postgresConfig(db.url)
+	cfg, err := PostgresConfig(db.url)
 	if err != nil {
 		return err
 	}
-	db.pool = sql.OpenDB(postgresConnector{stdlib.GetConnector(*cfg), db})
-	db.writer = db.pool
+	db.Pool = sql.OpenDB(postgresConnector{stdlib.GetConnector(*cfg), db})
+	db.Writer = db.Pool
 	db.LimitConnections(postgresConnections)
 	return nil
 }
 
-func postgresConfig(url string) (*pgx.ConnConfig, error) {
+// PostgresConfig parses a URL, and adds a timeout for connecting.
+func PostgresConfig(url string) (*pgx.ConnConfig, error) {
 	cfg, err := pgx.ParseConfig(url)
 	if err != nil {
 		// pgx's error may quote the password.
@@ -56,9 +58,9 @@ func postgresConfig(url string) (*pgx.ConnConfig, error) {
 // LimitConnections sets the most connections to PostgreSQL, which is two or more. Call it before sharing db.
 // It has no effect on SQLite.
 func (db *DB) LimitConnections(most int) {
-	if db.postgres {
-		db.pool.SetMaxOpenConns(most)
-		db.pool.SetMaxIdleConns(most)
+	if db.Postgres {
+		db.Pool.SetMaxOpenConns(most)
+		db.Pool.SetMaxIdleConns(most)
 		db.writerSlots = make(chan struct{}, most/2)
 	}
 }
@@ -83,7 +85,7 @@ func (db *DB) transactOnPostgres(ctx context.Context, run func(*txState) error) 
 }
 
 func (db *DB) tryOnPostgres(ctx context.Context, lock string, run func(*txState) error) (again bool, err error) {
-	begun, err := db.writer.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelSerializable})
+	begun, err := db.Writer.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelSerializable})
 	if err != nil {
 		return false, db.explain(err, "BEGIN")
 	}
@@ -98,7 +100,7 @@ func (db *DB) tryOnPostgres(ctx context.Context, lock string, run func(*txState)
 	}
 	tx := &txState{Tx: begun}
 	err = run(tx)
-	// The caller may have put an error of its own in the place of the statement's.
+	// The caller may have replaced the statement's error with its own, so both are checked.
 	return collided(err) || collided(tx.failure), err
 }
 
@@ -107,7 +109,7 @@ func collided(err error) bool {
 	return strings.HasPrefix(postgresCode(err), classRollback) || brokeUniqueKey(err) || brokeForeignKey(err)
 }
 
-// unreachable reports a server that is away, stopping or full.
+// unreachable reports a server that is down, shutting down or out of connections.
 func unreachable(err error) bool {
 	code := postgresCode(err)
 	refused := strings.HasPrefix(code, classShutdown) || strings.HasPrefix(code, classConnection)
@@ -122,4 +124,38 @@ func postgresCode(err error) string {
 		return failure.Code
 	}
 	return ""
+}
+
+// aloneOnPostgres runs fn in one instance at a time. A transaction holds the lock,
+// because behind a pooler a session's lock would stay with a connection that others get.
+func (db *DB) aloneOnPostgres(ctx context.Context, fn func() error) error {
+	for {
+		if ran, err := db.runIfAlone(ctx, fn); ran || err != nil {
+			return err
+		}
+		// Waiting in the server would take up the pooler's connections, and fn needs one.
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(250 * time.Millisecond):
+		}
+	}
+}
+
+func (db *DB) runIfAlone(ctx context.Context, fn func() error) (ran bool, err error) {
+	tx, err := db.Pool.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
+	if err != nil {
+		return false, err
+	}
+	defer tx.Rollback()
+	var locked bool
+	err = tx.QueryRowContext(ctx, `SELECT pg_try_advisory_xact_lock($1)`, lock.DefaultLockID).Scan(&locked)
+	if err != nil || !locked {
+		return false, err
+	}
+	// This must come last: it also drops the query's snapshot, which CREATE INDEX CONCURRENTLY would wait for.
+	if _, err := tx.ExecContext(ctx, `SET LOCAL idle_in_transaction_session_timeout = 0`); err != nil {
+		return false, err
+	}
+	return true, fn()
 }

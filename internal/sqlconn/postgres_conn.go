@@ -28,12 +28,12 @@ func (c postgresConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err := conn.Conn().QueryRow(ctx, `SELECT pg_backend_pid()`).Scan(&process); err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
-	// PostgreSQL greets a client with the id of its process. A pooler makes one up.
+	// PostgreSQL sends a new client its process id. A pooler makes one up, which gives it away.
 	if process == conn.Conn().PgConn().PID() {
 		return postgresConn{conn, pgx.QueryExecModeCacheStatement}, nil
 	}
-	// In session mode an idle connection keeps one of the pooler's, for which other instances may be waiting.
-	c.db.pool.SetConnMaxIdleTime(5 * time.Second)
+	// In session mode an idle connection holds one of the pooler's, which other instances may be waiting for.
+	c.db.Pool.SetConnMaxIdleTime(5 * time.Second)
 	return postgresConn{conn, pgx.QueryExecModeCacheDescribe}, nil
 }
 

@@ -14,20 +14,18 @@ import (
 	"time"
 
 	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
-const (
-	writerPatience = 30 * time.Second
-	primaryCode    = 0xff // the part of an extended result code that gives its kind
-)
+const writerPatience = 30 * time.Second
 
 var errWriterHeld = errDown.Because(errors.New("a transaction has held the database for 30 seconds; " +
 	"does it wait for another goroutine that writes through DB, where it should use tx?"))
 
 // openSQLite opens a pool of readers and one writer. SQLite allows one writer at a time in any case,
-// and to wait for a connection is cheaper than to poll for the file's lock.
+// and waiting for a connection is cheaper than polling for the file's lock.
 func (db *DB) openSQLite() (err error) {
-	if err := createPrivate(db.url); err != nil && !errors.Is(err, fs.ErrExist) {
+	if err := CreatePrivate(db.url); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
 	// This is as durable as fsync, but leaves out the file's timestamps. Systems without it keep fsync.
@@ -35,33 +33,33 @@ func (db *DB) openSQLite() (err error) {
 	settings := strings.Join([]string{
 		"_journal_mode=WAL", // the driver applies this last, so the page size still takes effect in a new file
 		"_pragma=page_size(8192)",
-		"_pragma=synchronous(FULL)", // a commit outlasts a power cut
+		"_pragma=synchronous(FULL)", // a commit survives a power cut
 		"_pragma=busy_timeout(10000)",
 		"_pragma=foreign_keys(ON)",
 		"_pragma=temp_store(MEMORY)",
 	}, "&")
-	if db.writer, err = openFile(db.url, settings+"&_txlock=immediate"); err != nil {
+	if db.Writer, err = OpenFile(db.url, settings+"&_txlock=immediate"); err != nil {
 		return err
 	}
-	db.writer.SetMaxOpenConns(1)
-	if db.pool, err = openFile(db.url, settings+"&_pragma=query_only(ON)"); err != nil {
-		return errors.Join(err, db.writer.Close())
+	db.Writer.SetMaxOpenConns(1)
+	if db.Pool, err = OpenFile(db.url, settings+"&_pragma=query_only(ON)"); err != nil {
+		return errors.Join(err, db.Writer.Close())
 	}
 	readers := max(runtime.GOMAXPROCS(0), 4)
-	db.pool.SetMaxOpenConns(readers)
-	db.pool.SetMaxIdleConns(readers)
+	db.Pool.SetMaxOpenConns(readers)
+	db.Pool.SetMaxIdleConns(readers)
 	return nil
 }
 
-// openFile opens a SQLite file. The settings, in the form of a URL's query, reach each of its connections.
-func openFile(path, settings string) (*sql.DB, error) {
+// OpenFile opens a SQLite file. The settings, in the form of a URL's query, reach each of its connections.
+func OpenFile(path, settings string) (*sql.DB, error) {
 	return sql.Open("sqlite", "file:"+url.PathEscape(path)+"?"+settings)
 }
 
 func (db *DB) transactOnSQLite(ctx context.Context, run func(*txState) error) error {
 	waiting, cancel := context.WithTimeoutCause(ctx, writerPatience, errWriterHeld)
 	defer cancel()
-	conn, err := db.writer.Conn(waiting)
+	conn, err := db.Writer.Conn(waiting)
 	if err != nil {
 		return cmp.Or(context.Cause(waiting), err)
 	}
@@ -82,8 +80,11 @@ func sqliteCode(err error) int {
 	return 0
 }
 
-// createPrivate makes a new, empty file. SQLite would make it readable by everyone.
-func createPrivate(path string) error {
+// PrimaryCode returns the kind of a SQLite error, such as SQLITE_BUSY, or 0 if err is not from SQLite.
+func PrimaryCode(err error) int { return sqliteCode(err) & 0xff }
+
+// CreatePrivate makes an empty file that only its owner can read. One made by SQLite would be readable by everyone.
+func CreatePrivate(path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err
 	}
@@ -94,10 +95,13 @@ func createPrivate(path string) error {
 	return file.Close()
 }
 
-// alone runs fn in one process at a time.
-// goose has no lock for SQLite, so an empty database beside it serves as one.
-func alone(ctx context.Context, path string, fn func() error) error {
-	pool, err := openFile(path+"-lock", "_txlock=exclusive&_pragma=busy_timeout(600000)")
+// Alone runs fn in one process at a time, as migrations need.
+func (db *DB) Alone(ctx context.Context, fn func() error) error {
+	if db.Postgres {
+		return db.aloneOnPostgres(ctx, fn)
+	}
+	// SQLite has no advisory locks, so an empty database beside the real one serves as the lock.
+	pool, err := OpenFile(db.url+"-lock", "_txlock=exclusive&_pragma=busy_timeout(600000)")
 	if err != nil {
 		return err
 	}
@@ -108,4 +112,15 @@ func alone(ctx context.Context, path string, fn func() error) error {
 	}
 	defer lock.Rollback()
 	return fn()
+}
+
+// InUse reports whether a SQLite file is open elsewhere. Any other connection prevents an exclusive lock.
+func InUse(ctx context.Context, path string) bool {
+	pool, err := OpenFile(path, "mode=rw&_pragma=locking_mode(EXCLUSIVE)")
+	if err != nil {
+		return false
+	}
+	defer pool.Close()
+	_, err = pool.ExecContext(ctx, `BEGIN EXCLUSIVE; ROLLBACK`)
+	return PrimaryCode(err) == sqlite3.SQLITE_BUSY
 }

@@ -1,31 +1,32 @@
 package sqlconn
 
 import (
-	"regexp"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
-// sqlToken matches a comment, quoted text, a word, a placeholder or a bracket.
-var sqlToken = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|\w+|[$?]\d*|[()]`)
-
-// sqlTokens splits a statement, in upper case. A keyword inside a comment or quotes is no token of its own.
-func sqlTokens(query string) []string { return sqlToken.FindAllString(strings.ToUpper(query), -1) }
-
-// numberedTokens is sqlTokens with every placeholder written as $1, $2 and so on.
-func numberedTokens(query string) []string {
-	all, questionMarks := sqlTokens(query), 0
-	for i, token := range all {
-		if token == "?" {
-			questionMarks++
-			token += strconv.Itoa(questionMarks)
+// sqlWords returns the words and placeholders of a statement in upper case, without its comments and quoted text.
+func sqlWords(query string) []string {
+	var code strings.Builder
+	for rest := strings.ToUpper(query); rest != ""; {
+		kept := " "
+		switch {
+		case strings.HasPrefix(rest, "--"):
+			_, rest, _ = strings.Cut(rest, "\n")
+		case strings.HasPrefix(rest, "/*"):
+			_, rest, _ = strings.Cut(rest[2:], "*/")
+		case rest[0] == '\'' || rest[0] == '"':
+			_, rest, _ = strings.Cut(rest[1:], rest[:1])
+		default:
+			kept, rest = rest[:1], rest[1:]
 		}
-		if number, ok := strings.CutPrefix(token, "?"); ok {
-			all[i] = "$" + number
-		}
+		code.WriteString(kept)
 	}
-	return all
+	isSeparator := func(r rune) bool { return !unicode.In(r, unicode.L, unicode.N) && !strings.ContainsRune("_$?", r) }
+	return strings.FieldsFunc(code.String(), isSeparator)
 }
 
 // changeIn returns the keyword by which a statement changes rows, or "" if it only reads.
@@ -33,49 +34,44 @@ func changeIn(query string) string {
 	if strings.HasPrefix(strings.TrimSpace(query), "SELECT") {
 		return ""
 	}
-	for _, token := range sqlTokens(query) {
-		switch token {
-		case "INTO": // follows INSERT, REPLACE and MERGE
+	var previous string
+	for _, word := range sqlWords(query) {
+		switch {
+		case word == "INTO": // follows INSERT, REPLACE and MERGE
 			return "INSERT"
-		case "UPDATE", "DELETE":
-			return token
+		case word == "DELETE", word == "UPDATE" && previous != "FOR":
+			return word
 		}
+		previous = word
 	}
 	return ""
 }
 
-// storesArgument reports whether a statement may put its nth argument, counted from 1, into a row.
-// It does not if it only reads or deletes, or if the argument stands in WHERE clauses alone.
-func storesArgument(query string, n int) bool {
-	if changeIn(query) == "" {
-		return false
+// listTakenBy returns the keyword that takes the nth argument as a list, if it is a slice: IN, for "id IN ($1)".
+func listTakenBy(query string, n int, arg any) string {
+	argType := reflect.TypeOf(arg)
+	if argType == nil || argType.Kind() != reflect.Slice || argType.Elem().Kind() == reflect.Uint8 {
+		return ""
 	}
-	var inWhere bool
-	var outside []bool // what inWhere was before each open bracket
-	for _, token := range numberedTokens(query) {
-		switch token {
-		case "WHERE":
-			inWhere = true
-		case "SET", "UNION", "INTO":
-			inWhere = false
-		case "(":
-			outside = append(outside, inWhere)
-		case ")":
-			if last := len(outside) - 1; last >= 0 {
-				inWhere, outside = outside[last], outside[:last]
-			}
-		case "$" + strconv.Itoa(n):
-			if !inWhere {
-				return true
-			}
+	var previous string
+	var questionMarks int
+	for _, word := range sqlWords(query) {
+		if word == "?" {
+			questionMarks++
+			word += strconv.Itoa(questionMarks)
 		}
+		isArgument := word == "$"+strconv.Itoa(n) || word == "?"+strconv.Itoa(n)
+		if isArgument && slices.Contains([]string{"IN", "ANY", "ALL", "UNNEST"}, previous) {
+			return previous
+		}
+		previous = word
 	}
-	return false
+	return ""
 }
 
 const questionMarkAdvice = "a ? placeholder works only on SQLite; write $1, $2 and so on"
 
 func hasQuestionMark(query string) bool {
-	isPlaceholder := func(token string) bool { return token[0] == '?' }
-	return strings.Contains(query, "?") && slices.ContainsFunc(sqlTokens(query), isPlaceholder)
+	isPlaceholder := func(word string) bool { return strings.Contains(word, "?") }
+	return strings.Contains(query, "?") && slices.ContainsFunc(sqlWords(query), isPlaceholder)
 }

@@ -16,7 +16,7 @@ var errWriteOutsideTx = errors.New("a write or a transaction went through DB ins
 type txState struct {
 	*sql.Tx
 	statements  statementCache // on SQLite, the writes that have been prepared
-	failure     error          // of the statement after which the database will not commit
+	failure     error          // the error that aborted the transaction, if any
 	afterCommit []func()
 	committed   bool
 }
@@ -25,12 +25,12 @@ type txState struct {
 // On PostgreSQL fn may run twice, so query through tx alone, and leave other effects to tx.AfterCommit.
 func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error {
 	caller := goroutineID()
-	// On SQLite this would wait for itself. On PostgreSQL it would outlast a rollback.
+	// A nested transaction would deadlock on SQLite. On PostgreSQL it would survive a rollback of the outer one.
 	if _, inside := db.transactions.Load(caller); inside {
 		return errWriteOutsideTx
 	}
 	transact := db.transactOnSQLite
-	if db.postgres {
+	if db.Postgres {
 		transact = db.transactOnPostgres
 	}
 	var current *txState
@@ -72,7 +72,7 @@ func (db *DB) commit(ctx context.Context, tx *txState) error {
 	return db.explain(err, "COMMIT")
 }
 
-// usable keeps statements from running on their own after the database has given up the transaction.
+// usable keeps statements from running on their own after the database has aborted the transaction.
 func (tx *txState) usable() error {
 	if tx.failure != nil {
 		return fmt.Errorf("the transaction cannot go on after a failed statement: %w", tx.failure)
@@ -95,7 +95,7 @@ func (q *Queries) AfterCommit(fn func()) {
 	tx.afterCommit = append(tx.afterCommit, fn)
 }
 
-// goroutineID tells a caller who is inside a transaction from one who merely waits for it. A context cannot,
+// goroutineID distinguishes a caller inside a transaction from one that is waiting for it. A context cannot,
 // because both may hold the same one. Go gives the id only at the top of a stack trace: "goroutine 12 [running]".
 func goroutineID() string {
 	trace := make([]byte, 40)

@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/models"
 )
 
@@ -22,12 +23,13 @@ const (
 )
 
 func TestAWriteThroughDBInATransactionFailsAtOnce(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
 	for name, write := range map[string]func() error{
-		"exec": func() error { return db.exec(ctx, insertProbe, "a") },
+		"exec": func() error { return db.Exec(ctx, insertProbe, "a") },
 		"Tx":   func() error { return db.Tx(context.Background(), func(*Queries) error { return nil }) },
 		"RETURNING": func() error {
-			_, err := find(ctx, &db.Queries, column[string], insertProbe+` RETURNING id`, "b")
+			_, err := only[string](ctx, &db.Queries, insertProbe+` RETURNING id`, "b")
 			return err
 		},
 	} {
@@ -39,17 +41,18 @@ func TestAWriteThroughDBInATransactionFailsAtOnce(t *testing.T) {
 }
 
 func TestAWriterWaitsForAnotherButNotForEver(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		db, ctx := scratchFile(t), t.Context()
-		must(t, db.exec(ctx, createProbes))
+		check.Must(t, db.Exec(ctx, createProbes))
 		written := make(chan error)
-		write := func(id string) { written <- db.exec(ctx, insertProbe, id) }
-		must(t, db.Tx(ctx, func(*Queries) error {
+		write := func(id string) { written <- db.Exec(ctx, insertProbe, id) }
+		check.Must(t, db.Tx(ctx, func(*Queries) error {
 			go write("patient")
 			time.Sleep(writerPatience - time.Second)
 			return nil
 		}))
-		must(t, <-written)
+		check.Must(t, <-written)
 
 		err := db.Tx(ctx, func(*Queries) error {
 			go write("awaited")
@@ -63,12 +66,13 @@ func TestAWriterWaitsForAnotherButNotForEver(t *testing.T) {
 }
 
 func TestAfterCommitRunsWhereverItIsCalled(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
 	write := func(id string) func() {
-		return func() { must(t, db.exec(ctx, insertProbe, id)) }
+		return func() { check.Must(t, db.Exec(ctx, insertProbe, id)) }
 	}
 	db.AfterCommit(write("outside"))
-	must(t, db.Tx(ctx, func(tx *Queries) error {
+	check.Must(t, db.Tx(ctx, func(tx *Queries) error {
 		db.AfterCommit(write("through DB"))
 		tx.AfterCommit(func() { tx.AfterCommit(write("nested")) })
 		return nil
@@ -81,59 +85,63 @@ func TestAfterCommitRunsWhereverItIsCalled(t *testing.T) {
 }
 
 func TestAPanicKeepsItsStackAndRollsBack(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
 	defer func() {
 		if recover() == nil || !bytes.Contains(debug.Stack(), []byte("models/user.go")) {
 			t.Error("the panic or its stack was lost")
 		}
-		must(t, db.exec(ctx, insertProbe, "a"))
+		check.Must(t, db.Exec(ctx, insertProbe, "a"))
 	}()
 	_ = db.Tx(ctx, func(tx *Queries) error {
-		must(t, tx.exec(ctx, insertProbe, "a"))
+		check.Must(t, tx.Exec(ctx, insertProbe, "a"))
 		var nobody *models.User
 		return errors.New(nobody.Initials())
 	})
 }
 
 func TestAQueryStopsAtItsDeadline(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
 	briefly := func() context.Context {
 		short, cancel := context.WithTimeout(ctx, 30*time.Millisecond)
 		t.Cleanup(cancel)
 		return short
 	}
-	if _, err := db.count(briefly(), countForever); !errors.Is(err, context.DeadlineExceeded) {
+	if _, err := only[int](briefly(), &db.Queries, countForever); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("a read got %v", err)
 	}
 	err := db.Tx(ctx, func(tx *Queries) error {
 		// An interruption rolls the transaction back, so what follows must not commit on its own.
-		_ = tx.exec(briefly(), `INSERT INTO probes (id) `+countForever)
-		_ = tx.exec(ctx, insertProbe, "a")
+		_ = tx.Exec(briefly(), `INSERT INTO probes (id) `+countForever)
+		_ = tx.Exec(ctx, insertProbe, "a")
 		return nil
 	})
 	if !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("a transaction got %v", err)
 	}
-	must(t, db.exec(ctx, insertProbe, "a"))
+	check.Must(t, db.Exec(ctx, insertProbe, "a"))
 }
 
 func TestAWriteThatReturnsRowsIsWholeOrAbsent(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
 	const insert = "-- SELECT\ninsert into probes (id) values ($1) returning id"
-	id, err := get(ctx, &db.Queries, column[string], insert, "a")
+	id, err := only[string](ctx, &db.Queries, insert, "a")
 	if err != nil || *id != "a" {
 		t.Fatalf("got %v and %v", id, err)
 	}
-	if _, err := get(ctx, &db.Queries, column[int], insert, "not a number"); err == nil {
+	if _, err := only[int](ctx, &db.Queries, insert, "not a number"); err == nil {
 		t.Fatal("text was read as a number")
 	}
 	expectRows(t, db, "probes", 1)
 }
 
 func TestEveryCommitIsFlushed(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratchFile(t), t.Context()
-	must(t, db.Tx(ctx, func(tx *Queries) error {
-		settings, err := get(ctx, tx, column[string], `
+	check.Must(t, db.Tx(ctx, func(tx *Queries) error {
+		settings, err := only[string](ctx, tx, `
 			SELECT journal_mode || ' ' || synchronous || ' ' || page_size
 			FROM pragma_journal_mode, pragma_synchronous, pragma_page_size`)
 		if err == nil && *settings != "wal 2 8192" {
@@ -144,28 +152,30 @@ func TestEveryCommitIsFlushed(t *testing.T) {
 }
 
 func TestOnlySkipFlushesTurnsFlushingOff(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t), t.Context()
 	query := `SELECT synchronous > 0 FROM pragma_synchronous`
-	if db.postgres {
+	if db.Postgres {
 		query = `SELECT current_setting('synchronous_commit') <> 'off'`
 	}
 	for _, want := range []bool{true, false} {
-		must(t, db.Tx(ctx, func(tx *Queries) error {
-			flushes, err := get(ctx, tx, column[bool], query)
+		check.Must(t, db.Tx(ctx, func(tx *Queries) error {
+			flushes, err := only[bool](ctx, tx, query)
 			if err == nil && *flushes != want {
 				t.Errorf("flushing is %t, want %t", *flushes, want)
 			}
 			return err
 		}))
-		must(t, db.SkipFlushes(ctx))
+		check.Must(t, db.SkipFlushes(ctx))
 	}
 }
 
 func TestTheStatementCacheIsBounded(t *testing.T) {
+	t.Parallel()
 	db := scratchFile(t)
 	for i := range 2 * maxStatements {
-		if got, err := db.count(t.Context(), fmt.Sprint("SELECT ", i)); err != nil || got != i {
-			t.Fatalf("query %d gave %d and %v", i, got, err)
+		if got, err := only[int](t.Context(), &db.Queries, fmt.Sprint("SELECT ", i)); err != nil || *got != i {
+			t.Fatalf("query %d gave %d and %v", i, models.OrZero(got), err)
 		}
 	}
 	if kept := len(db.statements.prepared); kept != maxStatements {
@@ -174,11 +184,12 @@ func TestTheStatementCacheIsBounded(t *testing.T) {
 }
 
 func TestATransactionMayHaveMoreWritesThanItsCache(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
-	must(t, db.Tx(ctx, func(tx *Queries) error {
+	check.Must(t, db.Tx(ctx, func(tx *Queries) error {
 		for i := range 2 * maxStatements {
-			must(t, tx.exec(ctx, insertProbe, fmt.Sprint("repeated ", i)))
-			must(t, tx.exec(ctx, fmt.Sprintf(`INSERT INTO probes (id) VALUES ('%d')`, i)))
+			check.Must(t, tx.Exec(ctx, insertProbe, fmt.Sprint("repeated ", i)))
+			check.Must(t, tx.Exec(ctx, fmt.Sprintf(`INSERT INTO probes (id) VALUES ('%d')`, i)))
 		}
 		if kept := len(tx.tx.statements.prepared); kept > maxStatements {
 			t.Errorf("%d statements are kept", kept)
@@ -189,16 +200,17 @@ func TestATransactionMayHaveMoreWritesThanItsCache(t *testing.T) {
 }
 
 func TestARepeatedWriteSaysThatItWasCancelled(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		db := scratchFile(t)
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		must(t, db.exec(ctx, createProbes))
+		check.Must(t, db.Exec(ctx, createProbes))
 		err := db.Tx(ctx, func(tx *Queries) error {
-			must(t, tx.exec(ctx, insertProbe, "before"))
+			check.Must(t, tx.Exec(ctx, insertProbe, "before"))
 			cancel()
 			synctest.Wait() // for the rollback
-			return tx.exec(ctx, insertProbe, "after")
+			return tx.Exec(ctx, insertProbe, "after")
 		})
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v", err)
@@ -207,20 +219,22 @@ func TestARepeatedWriteSaysThatItWasCancelled(t *testing.T) {
 }
 
 func TestAQuestionMarkPlaceholderIsWarnedOf(t *testing.T) {
+	t.Parallel()
 	db, ctx := scratch(t, createProbes), t.Context()
 	var log bytes.Buffer
 	db.WarnOfUnportableSQL(slog.New(slog.NewTextHandler(&log, nil)))
-	must(t, db.exec(ctx, `INSERT INTO probes (id) VALUES ('why?') -- really?`))
+	check.Must(t, db.Exec(ctx, `INSERT INTO probes (id) VALUES ('why?') -- really?`))
 	if log.Len() > 0 {
 		t.Fatalf("a false alarm: %s", &log)
 	}
-	err := db.exec(ctx, `DELETE FROM probes WHERE id = ?`, "why?")
-	if !strings.Contains(log.String(), "$1") || db.postgres != strings.Contains(fmt.Sprint(err), "$1") {
+	err := db.Exec(ctx, `DELETE FROM probes WHERE id = ?`, "why?")
+	if !strings.Contains(log.String(), "$1") || db.Postgres != strings.Contains(fmt.Sprint(err), "$1") {
 		t.Errorf("got %v, and the log says %q", err, &log)
 	}
 }
 
 func TestABrokenKeyIsAConflict(t *testing.T) {
+	t.Parallel()
 	const createParts = `
 		CREATE TABLE probe_parts (
 			id TEXT PRIMARY KEY,
@@ -242,13 +256,13 @@ func TestABrokenKeyIsAConflict(t *testing.T) {
 		`DELETE FROM probes WHERE id = 'a'`:         models.ErrInUse,
 		`DELETE FROM probes WHERE id = 'b'`:         models.ErrInUse,
 	} {
-		err := db.exec(ctx, statement)
+		err := db.Exec(ctx, statement)
 		refusal, _ := errors.AsType[*models.Error](models.Beside(err, want, "name", "Choose another."))
 		if refusal == nil || refusal.Code != models.Conflict || refusal.Field != "name" {
 			t.Errorf("%s: got %v, want %v", statement, err, want)
 		}
 	}
-	err := db.exec(ctx, sameName)
+	err := db.Exec(ctx, sameName)
 	if !DuplicateOf(err, "name") || DuplicateOf(err, "id") || DuplicateOf(err, "probe_parts") {
 		t.Errorf("the wrong columns are blamed in %v", err)
 	}
@@ -259,14 +273,14 @@ func TestABrokenKeyIsAConflict(t *testing.T) {
 }
 
 func TestADuplicateRunsAgainOnPostgresUnderAnyName(t *testing.T) {
-	db, ctx := instances(t, 1)[0], t.Context()
-	must(t, db.Migrate(ctx))
-	must(t, db.exec(ctx, createProbes))
-	must(t, db.exec(ctx, insertProbe, "1"))
+	t.Parallel()
+	db, ctx := scratchOnPostgres(t), t.Context()
+	check.Must(t, db.Exec(ctx, createProbes))
+	check.Must(t, db.Exec(ctx, insertProbe, "1"))
 	runs := 0
-	must(t, db.Tx(ctx, func(tx *Queries) error {
+	check.Must(t, db.Tx(ctx, func(tx *Queries) error {
 		runs++
-		if tx.exec(ctx, insertProbe, fmt.Sprint(runs)) != nil {
+		if tx.Exec(ctx, insertProbe, fmt.Sprint(runs)) != nil {
 			return models.FieldError("id", "That is taken.")
 		}
 		return nil

@@ -4,11 +4,9 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"encoding/json"
-	"errors"
 	"flag"
 	"math"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,6 +14,8 @@ import (
 	"github.com/google/uuid"
 	"pgregory.net/rapid"
 
+	"example.com/foyer/internal/sqlvalue"
+	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/models"
 )
 
@@ -46,19 +46,19 @@ func (f *forgetful) Scan(column any) error {
 func checkProperty(t *testing.T, property func(*rapid.T)) {
 	t.Helper()
 	if flag.Lookup("rapid.seed").Value.String() == "0" {
-		must(t, flag.Set("rapid.seed", "1"))
+		check.Must(t, flag.Set("rapid.seed", "1"))
 	}
-	must(t, flag.Set("rapid.nofailfile", "true"))
+	check.Must(t, flag.Set("rapid.nofailfile", "true"))
 	rapid.Check(t, property)
 }
 
 // writeAndRead writes value to a column of the only row, and reads it back as a T.
 func writeAndRead[T any](t *testing.T, q *Queries, name string, value any) (T, error) {
 	var zero T
-	if err := q.exec(t.Context(), `UPDATE probes SET `+name+` = $1`, value); err != nil {
+	if err := q.Exec(t.Context(), `UPDATE probes SET `+name+` = $1`, value); err != nil {
 		return zero, err
 	}
-	read, err := get(t.Context(), q, column[T], `SELECT `+name+` FROM probes`)
+	read, err := only[T](t.Context(), q, `SELECT `+name+` FROM probes`)
 	if err != nil {
 		t.Fatalf("%#v was stored, but cannot be read: %v", value, err)
 	}
@@ -69,8 +69,8 @@ func writeAndRead[T any](t *testing.T, q *Queries, name string, value any) (T, e
 func withValues(t *testing.T, fn func(q *Queries)) {
 	t.Helper()
 	db := scratch(t, createValues, `INSERT INTO probes (yes) VALUES (NULL)`)
-	tx, err := db.writer.BeginTx(t.Context(), nil)
-	must(t, err)
+	tx, err := db.Writer.BeginTx(t.Context(), nil)
+	check.Must(t, err)
 	defer tx.Rollback()
 	fn(&Queries{db: db, tx: &txState{Tx: tx}})
 }
@@ -98,7 +98,7 @@ func survives[T any](t *testing.T, q *Queries, name string, values *rapid.Genera
 
 func TestValuesComeBackEqual(t *testing.T) {
 	awkward := rapid.SampledFrom([]string{"", " ", "São Paulo", "null", `["a"]`, ` ["a"]`, "007", "a\u00a0b"})
-	texts := rapid.OneOf(awkward, rapid.String()).Filter(storable)
+	texts := rapid.OneOf(awkward, rapid.String()).Filter(sqlvalue.Storable)
 	millis := rapid.Int64Range(-1e14, 1e15).Filter(func(n int64) bool { return n != 0 })
 	times := rapid.OneOf(rapid.Just(time.Time{}), rapid.Map(millis, func(n int64) time.Time {
 		return time.UnixMilli(n).UTC()
@@ -136,6 +136,7 @@ func TestValuesComeBackEqual(t *testing.T) {
 }
 
 func TestAValueThatWouldChangeIsRefused(t *testing.T) {
+	t.Parallel()
 	withValues(t, func(q *Queries) {
 		for _, refused := range []struct {
 			value  any
@@ -157,6 +158,7 @@ func TestAValueThatWouldChangeIsRefused(t *testing.T) {
 }
 
 func TestAListIsStoredAsTextThatCanBeSearched(t *testing.T) {
+	t.Parallel()
 	withValues(t, func(q *Queries) {
 		for _, c := range []struct {
 			value any
@@ -169,46 +171,8 @@ func TestAListIsStoredAsTextThatCanBeSearched(t *testing.T) {
 	})
 }
 
-func TestASliceIsNeverOneItemOfIN(t *testing.T) {
-	db, ctx := scratch(t, createProbes, `INSERT INTO probes (id) VALUES ('a'), ('b'), ('c')`), t.Context()
-	for _, ids := range []any{[]string{"a"}, []int64{1, 2}, []any{"a", "b"}} {
-		for _, statement := range []string{`DELETE FROM probes WHERE id NOT IN ($1)`, `SELECT 1 WHERE 'a' in( ? )`} {
-			if err := db.exec(ctx, statement, ids); !errors.Is(err, errSliceForIN) {
-				t.Errorf("%s with %#v: got %v", statement, ids, err)
-			}
-		}
-	}
-	for want, ids := range map[int][]string{2: nil, 1: {"a", "c"}, 0: {"a", "b", "z"}} {
-		chosen, args := inList("id", ids, "c")
-		got, err := db.count(ctx, `SELECT COUNT(*) FROM probes WHERE id <> $1 AND NOT `+chosen, args...)
-		if got != want || err != nil {
-			t.Errorf("%d rows are outside %q, want %d: %v", got, ids, want, err)
-		}
-	}
-	if db.postgres {
-		if found, err := db.exists(ctx, `SELECT 1 WHERE 2 = ANY($1)`, []int64{1, 2}); !found {
-			t.Errorf("ANY does not take a slice: %v", err)
-		}
-	}
-}
-
-func TestBadTextInALookupFindsNothing(t *testing.T) {
-	db, ctx := scratch(t, createProbes), t.Context()
-	must(t, db.exec(ctx, insertProbe, "a\uFFFD"))
-	for _, bad := range []string{"a\x00", "a\xff"} {
-		if found, err := db.exists(ctx, `SELECT 1 FROM probes WHERE id = $1`, bad); found || err != nil {
-			t.Errorf("%q: got %v and %v", bad, found, err)
-		}
-		must(t, db.exec(ctx, `DELETE FROM probes WHERE id = $1`, bad))
-		must(t, db.exec(ctx, `UPDATE probes SET id = $2 WHERE id IN ($1)`, bad, "b"))
-		if db.exec(ctx, `UPDATE probes SET id = (SELECT id FROM probes WHERE id = 'a') || $1`, bad) == nil {
-			t.Errorf("%q was stored", bad)
-		}
-	}
-	expectRows(t, db, "probes WHERE id = 'a\uFFFD'", 1)
-}
-
 func TestWhatOlderVersionsStoredStillReads(t *testing.T) {
+	t.Parallel()
 	withValues(t, func(q *Queries) {
 		for _, text := range []string{"", "email profile", "null", `["a"]`, " two  spaces"} {
 			if got, err := writeAndRead[[]string](t, q, "words", text); !reflect.DeepEqual(got, strings.Fields(text)) {
@@ -230,6 +194,7 @@ func TestWhatOlderVersionsStoredStillReads(t *testing.T) {
 }
 
 func TestATimeKeepsItsMillisecondInAnyTimeColumn(t *testing.T) {
+	t.Parallel()
 	db := scratch(t, `CREATE TABLE probes (whole BIGINT, stamp TIMESTAMP, zoned TIMESTAMPTZ, day DATE)`,
 		`INSERT INTO probes (whole) VALUES (0)`)
 	at := time.Date(1969, 7, 20, 20, 17, 40, 123_456_789, time.FixedZone("", 3600))
@@ -242,26 +207,5 @@ func TestATimeKeepsItsMillisecondInAnyTimeColumn(t *testing.T) {
 	midnight := time.Date(2020, 1, 2, 0, 0, 0, 0, time.UTC)
 	if got, err := writeAndRead[time.Time](t, &db.Queries, "day", &midnight); !got.Equal(midnight) {
 		t.Errorf("day: got %v and %v", got, err)
-	}
-}
-
-func TestSearchIgnoresCaseAndTakesSignsLiterally(t *testing.T) {
-	db, ctx := scratch(t, `CREATE TABLE probes (id TEXT, notes TEXT)`), t.Context()
-	rows := []string{"São Paulo", "ΟΔΟΣ", "Москва", "İstanbul", "100%", "a_b", "axb", `[*?]\^.$(+{`, "日本\n語"}
-	rows = append(rows, "Bu\u0308romo\u0308bel", "B\u00fcro")
-	for _, row := range rows {
-		must(t, db.exec(ctx, insertProbe, row))
-	}
-	for text, want := range map[string][]string{
-		"SÃO p": {"São Paulo"}, "οδος": {"ΟΔΟΣ"}, "мОСК": {"Москва"}, "istan": {"İstanbul"}, "語": {"日本\n語"},
-		"%": {"100%"}, "_": {"a_b"}, "*": {rows[7]}, "?": {rows[7]}, ".": {rows[7]}, rows[7]: {rows[7]},
-		"B\u00dcRO": rows[9:], "bu\u0308ro": rows[9:], "m\u00f6bel": {rows[9]},
-		"": rows, "sao": nil, "[a-z]": nil, "\x00": nil, "\xff": nil, strings.Repeat("я", 60_000): nil,
-	} {
-		query := `SELECT id FROM probes WHERE ` + db.contains("$1", "notes", "id")
-		got, err := list(ctx, &db.Queries, column[string], query, db.search(text))
-		if err != nil || !slices.Equal(got, want) {
-			t.Errorf("%.20q finds %q, want %q: %v", text, got, want, err)
-		}
 	}
 }

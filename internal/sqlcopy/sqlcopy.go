@@ -1,3 +1,4 @@
+// Package sqlcopy copies a SQLite database to PostgreSQL. Apps reach it through the helper db.Copy.
 package sqlcopy
 
 import (
@@ -5,12 +6,17 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/pressly/goose/v3"
+
+	"example.com/foyer/internal/riverdb"
+	"example.com/foyer/internal/sqlconn"
+	"example.com/foyer/internal/sqlmigrate"
 )
 
 // CopiedTable is a table, and the number of rows that it has in both databases.
@@ -19,24 +25,27 @@ type CopiedTable struct {
 	Rows int
 }
 
-// Copy moves every table of a SQLite file into an empty PostgreSQL database, all or nothing.
-func Copy(ctx context.Context, path, postgresURL string) (copied []CopiedTable, err error) {
-	if inUse(ctx, path) {
+// Copy copies every table of a SQLite file into an empty PostgreSQL database, all or nothing.
+func Copy(ctx context.Context, path, postgresURL string, migrations fs.FS) (copied []CopiedTable, err error) {
+	if sqlconn.InUse(ctx, path) {
 		return nil, fmt.Errorf("%s is in use; stop the app first, or its next changes would be left behind", path)
 	}
-	source, err := Open(ctx, path)
+	source, err := sqlconn.Connect(path)
 	if err != nil {
 		return nil, err
 	}
 	defer source.Close()
-	tables, err := source.dataTables(ctx)
+	if err := sqlmigrate.Migrate(ctx, source, migrations); err != nil {
+		return nil, err
+	}
+	tables, err := dataTables(ctx, source)
 	if err != nil {
 		return nil, err
 	}
-	if err := prepareTarget(ctx, postgresURL, tables); err != nil {
+	if err := prepareTarget(ctx, postgresURL, migrations, tables); err != nil {
 		return nil, err
 	}
-	cfg, err := postgresConfig(postgresURL)
+	cfg, err := sqlconn.PostgresConfig(postgresURL)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +54,7 @@ func Copy(ctx context.Context, path, postgresURL string) (copied []CopiedTable, 
 		return nil, err
 	}
 	defer target.Close(ctx)
-	snapshot, err := source.pool.BeginTx(ctx, nil)
+	snapshot, err := source.Pool.BeginTx(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -66,33 +75,34 @@ func Copy(ctx context.Context, path, postgresURL string) (copied []CopiedTable, 
 }
 
 // dataTables leaves out the tables that each database keeps about itself and its running instances.
-func (db *DB) dataTables(ctx context.Context) ([]string, error) {
+func dataTables(ctx context.Context, db *sqlconn.DB) ([]string, error) {
 	own := []string{goose.DefaultTablename, "river_migration", "river_leader", "river_notification", "river_queue"}
-	tables, err := db.tables(ctx)
+	tables, err := db.Tables(ctx)
 	return slices.DeleteFunc(tables, func(name string) bool { return slices.Contains(own, name) }), err
 }
 
 // prepareTarget checks that the database holds no data, and migrates it.
-func prepareTarget(ctx context.Context, url string, needed []string) error {
-	target, err := Connect(url)
+func prepareTarget(ctx context.Context, url string, migrations fs.FS, needed []string) error {
+	target, err := sqlconn.Connect(url)
 	if err != nil {
 		return err
 	}
 	defer target.Close()
-	tables, err := target.dataTables(ctx)
+	tables, err := dataTables(ctx, target)
 	if err != nil {
 		return err
 	}
 	for _, table := range tables {
-		filled, err := target.exists(ctx, `SELECT 1 FROM `+pgx.Identifier{table}.Sanitize())
-		if err != nil || filled {
+		query := `SELECT 1 FROM ` + pgx.Identifier{table}.Sanitize() + ` LIMIT 1`
+		rows, err := sqlconn.List(ctx, &target.Queries, sqlconn.Column[int], query)
+		if err != nil || len(rows) > 0 {
 			return errors.Join(err, fmt.Errorf("the target must be empty, but its table %s has rows", table))
 		}
 	}
-	if err := target.Migrate(ctx); err != nil {
+	if err := sqlmigrate.Migrate(ctx, target, migrations); err != nil {
 		return err
 	}
-	if tables, err = target.dataTables(ctx); err != nil {
+	if tables, err = dataTables(ctx, target); err != nil {
 		return err
 	}
 	for _, table := range needed {
@@ -127,13 +137,13 @@ func withoutForeignKeys(ctx context.Context, tx pgx.Tx, fill func() error) error
 
 func copyTable(ctx context.Context, from *sql.Tx, to pgx.Tx, table string) (int, error) {
 	name := pgx.Identifier{table}.Sanitize()
-	// A migration may have put rows there. The source has those too.
+	// A migration may have inserted rows, which the source has too.
 	if _, err := to.Exec(ctx, `DELETE FROM `+name); err != nil {
 		return 0, err
 	}
 	var err error
 	if table == "river_job" {
-		err = copyRiverJobs(ctx, from, to)
+		err = riverdb.CopyJobs(ctx, from, to)
 	} else {
 		err = copyRows(ctx, from, to, table)
 	}

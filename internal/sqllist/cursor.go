@@ -7,51 +7,53 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/foyer/internal/sqlvalue"
 	"example.com/foyer/models"
 )
 
 var errBadCursor = models.Errorf(models.Invalid, "This link to a page of the list is broken. Start at the first page.")
 
-// columnKind is the SQL type as which a list compares a column.
-type columnKind string
+// Kind is the SQL type as which a list compares a column.
+type Kind string
 
+// These are the kinds of column that a list can filter and sort by.
 const (
-	textKind    columnKind = "TEXT"   // also a models.Date
-	integerKind columnKind = "BIGINT" // also models.Money and time.Time
-	floatKind   columnKind = "DOUBLE PRECISION"
-	boolKind    columnKind = "BOOLEAN"
+	Text    Kind = "TEXT"   // also a models.Date
+	Integer Kind = "BIGINT" // also models.Money and time.Time
+	Float   Kind = "DOUBLE PRECISION"
+	Bool    Kind = "BOOLEAN"
 )
 
-// columnKinds is by the column's name, which may be in double quotes. A URL gives the name without them.
-type columnKinds map[string]columnKind
+// Kinds maps a column's name to its kind. The name may be in double quotes. A URL gives the name without them.
+type Kinds map[string]Kind
 
 // of returns "" for a name that is not there.
-func (kinds columnKinds) of(name string) columnKind { return cmp.Or(kinds[name], kinds[`"`+name+`"`]) }
+func (kinds Kinds) of(name string) Kind { return cmp.Or(kinds[name], kinds[`"`+name+`"`]) }
 
 // parse reads a value from a filter or a cursor.
-func (kind columnKind) parse(text string) (value any, ok bool) {
+func (kind Kind) parse(text string) (value any, ok bool) {
 	switch kind {
-	case integerKind:
+	case Integer:
 		number, err := strconv.ParseInt(text, 10, 64)
 		return number, err == nil
-	case floatKind:
+	case Float:
 		number, err := strconv.ParseFloat(text, 64)
 		return number, err == nil && !math.IsNaN(number)
-	case boolKind:
+	case Bool:
 		truth, err := strconv.ParseBool(text)
 		return truth, err == nil
 	default:
-		return text, storable(text)
+		return text, sqlvalue.Storable(text)
 	}
 }
 
-// listCursor is a place in an order. It holds all that it needs, so it outlasts the row from which it was taken.
+// listCursor is a position in a sorted list. It holds a row's id and sort key, so it works after the row is deleted.
 type listCursor struct {
 	id  string
 	key *string // nil for NULL
 }
 
-// encode joins the parts by NUL, which no stored text has. It names the order, since it fits no other.
+// encode joins the parts by NUL, which no stored text has. It includes the sort order, since it is valid for no other.
 func (c listCursor) encode(order string) string {
 	joined := order + "\x00" + c.id
 	if c.key != nil {
@@ -68,5 +70,5 @@ func decodeListCursor(cursor, order string) (place listCursor, ok bool) {
 	if hasKey {
 		place.key = &key
 	}
-	return place, err == nil && fits && id != "" && storable(id)
+	return place, err == nil && fits && id != "" && sqlvalue.Storable(id)
 }

@@ -1,7 +1,6 @@
 package sqllist
 
 import (
-	"crypto/rand"
 	"encoding/json"
 	"regexp"
 	"slices"
@@ -9,20 +8,20 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"example.com/foyer/internal/sqlvalue"
 )
 
 // maxSearchLength, in characters, keeps a pattern within what both databases take.
 const maxSearchLength = 1000
 
-// contains returns a condition that holds if any of columns has the searched text in it, in any case.
-// Pass q.search(text) for the placeholder.
-//
-//	`SELECT … WHERE user_id = $1 AND ` + q.contains("$2", "title", "notes"), userID, q.search(text)
-func (q *Queries) contains(placeholder string, columns ...string) string {
+// Contains returns a condition that holds if any of columns has the searched text in it, in any case.
+// The argument for the placeholder comes from Pattern.
+func Contains(postgres bool, placeholder string, columns ...string) string {
 	var conditions []string
 	for _, column := range columns {
 		text := "COALESCE(" + column + ", '')"
-		if q.db.postgres {
+		if postgres {
 			conditions = append(conditions, text+" ~ "+placeholder)
 		} else {
 			conditions = append(conditions, text+" GLOB ("+placeholder+" ->> 0)")
@@ -32,16 +31,17 @@ func (q *Queries) contains(placeholder string, columns ...string) string {
 	return "(" + strings.Join(conditions, " OR ") + ")"
 }
 
-// search returns the argument for contains. Empty text matches every row.
+// Pattern returns the argument for Contains. Empty text matches every row.
 // A row may hold ü as one character (NFC) or as u and an accent (NFD), so text is looked for in both spellings.
-func (q *Queries) search(text string) string {
-	if !storable(text) {
-		text = rand.Text() // It finds nothing, like any lookup of such text.
+func Pattern(postgres bool, text string) string {
+	if !sqlvalue.Storable(text) {
+		return text // Passed on unchanged, it makes a read find nothing and a write fail.
 	}
 	letters := []rune(norm.NFC.String(strings.TrimSpace(text)))
 	joined := string(letters[:min(len(letters), maxSearchLength)])
-	patterns := slices.Compact([]string{q.searchPattern(joined), q.searchPattern(norm.NFD.String(joined))})
-	if q.db.postgres {
+	apart := norm.NFD.String(joined)
+	patterns := slices.Compact([]string{searchPattern(postgres, joined), searchPattern(postgres, apart)})
+	if postgres {
 		return strings.Join(patterns, "|")
 	}
 	// GLOB has no "or", so SQLite gets the patterns as a JSON list.
@@ -51,20 +51,20 @@ func (q *Queries) search(text string) string {
 
 // searchPattern spells out each letter's cases, as in [sS][ãÃ][oO], because LIKE and LOWER know only ASCII
 // on SQLite, and on PostgreSQL they depend on the server's locale.
-func (q *Queries) searchPattern(text string) string {
+func searchPattern(postgres bool, text string) string {
 	var pattern strings.Builder
 	for _, letter := range text {
 		cases := casesOf(letter)
 		switch {
 		case cases != string(letter), strings.ContainsRune("*?[", letter):
 			pattern.WriteString("[" + cases + "]")
-		case q.db.postgres:
+		case postgres:
 			pattern.WriteString(regexp.QuoteMeta(cases))
 		default:
 			pattern.WriteString(cases)
 		}
 	}
-	if q.db.postgres {
+	if postgres {
 		return pattern.String()
 	}
 	return "*" + pattern.String() + "*"

@@ -1,3 +1,5 @@
+// Package sqllist writes the SQL for searching, filtering, sorting and paging, for SQLite and PostgreSQL.
+// Apps reach it through the query helpers in db/query.go.
 package sqllist
 
 import (
@@ -6,44 +8,48 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/models"
 )
 
-// listColumns says what a URL may ask of a list. Each column must be among those that its query selects.
-type listColumns struct {
-	search []string
-	filter columnKinds
-	sort   columnKinds
+// PageSize is the number of rows on a page, unless the caller asks for another.
+const PageSize = 25
+
+// Columns says what a URL may ask of a list. Each column must be among those that its query selects.
+type Columns struct {
+	Search []string
+	Filter Kinds
+	Sort   Kinds
 }
 
-// listedRow is an item with its place in the order.
+// listedRow is an item with its cursor.
 type listedRow[T any] struct {
 	item  T
 	place listCursor
 }
 
-// listPage returns the page of a SELECT that asked describes. The SELECT has a column "id", and no ORDER BY or LIMIT.
-// A page begins at its neighbour's edge and not at an OFFSET, so a late page costs no more than the first.
-func listPage[T any](
-	ctx context.Context, q *Queries, fields func(*T) []any, asked models.ListQuery, columns listColumns,
+// Page returns the page of a SELECT that asked describes. The SELECT has a column "id", and no ORDER BY or LIMIT.
+// It pages by cursor (keyset pagination) and not by OFFSET, so a late page costs no more than the first.
+func Page[T any](
+	ctx context.Context, q *sqlconn.Queries, fields func(*T) []any, asked models.ListQuery, columns Columns,
 	query string, args ...any,
 ) (models.ListPage[T], error) {
 	asked = columns.allowed(asked)
-	size := cmp.Or(asked.Size, pageSize)
+	size := cmp.Or(asked.Size, PageSize)
 	page := models.ListPage[T]{Items: []T{}, Query: asked}
 
-	statement := listStatement{q: q, asked: asked, columns: columns, args: slices.Clone(args)}
+	statement := listStatement{postgres: q.OnPostgres(), asked: asked, columns: columns, args: slices.Clone(args)}
 	pageSQL, err := statement.build(query, size+1)
 	if err != nil {
 		return page, err
 	}
 	rowFields := func(row *listedRow[T]) []any { return append(fields(&row.item), &row.place.id, &row.place.key) }
-	rows, err := list(ctx, q, rowFields, pageSQL, statement.args...)
+	rows, err := sqlconn.List(ctx, q, rowFields, pageSQL, statement.args...)
 	if err != nil || len(rows) == 0 {
 		return page, err
 	}
 
-	// One row more than a page tells whether the list goes on.
+	// The query asks for one extra row, which shows whether there is another page.
 	goesOn := len(rows) > size
 	rows = rows[:min(len(rows), size)]
 	hasPrevious, hasNext := asked.After != "", goesOn
@@ -63,19 +69,19 @@ func listPage[T any](
 	return page, nil
 }
 
-// allowed drops what the list does not offer. So a name from a URL reaches SQL only if the list has that very name.
-func (columns listColumns) allowed(asked models.ListQuery) models.ListQuery {
+// allowed drops the filters and sorts that the list does not offer, so that no other name from a URL reaches the SQL.
+func (columns Columns) allowed(asked models.ListQuery) models.ListQuery {
 	filters := map[string]string{}
 	for name, value := range asked.Filters {
-		if columns.filter.of(name) != "" {
+		if columns.Filter.of(name) != "" {
 			filters[name] = value
 		}
 	}
 	asked.Filters = filters
-	if columns.sort.of(asked.Sort) == "" {
+	if columns.Sort.of(asked.Sort) == "" {
 		asked.Sort, asked.Descending = "", false
 	}
-	if len(columns.search) == 0 {
+	if len(columns.Search) == 0 {
 		asked.Search = ""
 	}
 	if asked.After != "" {

@@ -12,10 +12,10 @@ import (
 
 // listStatement puts together the SQL for one page.
 type listStatement struct {
-	q       *Queries
-	asked   models.ListQuery
-	columns listColumns
-	args    []any
+	postgres bool
+	asked    models.ListQuery
+	columns  Columns
+	args     []any
 }
 
 // build wraps the caller's SELECT, so that nothing added here can loosen its WHERE. Indexes still serve it.
@@ -44,14 +44,14 @@ func (s *listStatement) build(query string, limit int) (string, error) {
 func (s *listStatement) narrow() (conditions []string, err error) {
 	if s.asked.Search != "" {
 		var searched []string
-		for _, name := range s.columns.search {
+		for _, name := range s.columns.Search {
 			searched = append(searched, "CAST("+listedColumn(name)+" AS TEXT)")
 		}
-		pattern := s.placeholder(s.q.search(s.asked.Search), textKind)
-		conditions = append(conditions, s.q.contains(pattern, searched...))
+		pattern := s.placeholder(Pattern(s.postgres, s.asked.Search), Text)
+		conditions = append(conditions, Contains(s.postgres, pattern, searched...))
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.asked.Filters)) {
-		kind := s.columns.filter.of(name)
+		kind := s.columns.Filter.of(name)
 		value, ok := kind.parse(s.asked.Filters[name])
 		if !ok {
 			return nil, models.Errorf(models.Invalid, "The filter %s cannot have that value.", name)
@@ -71,7 +71,7 @@ func (s *listStatement) beyond(cursor string) (string, error) {
 	if s.descends() {
 		follows = " < "
 	}
-	key, id := s.key(), s.placeholder(place.id, textKind)
+	key, id := s.key(), s.placeholder(place.id, Text)
 	idFollows := "listed.id" + follows + id
 	switch {
 	case s.asked.Sort == "":
@@ -82,7 +82,7 @@ func (s *listStatement) beyond(cursor string) (string, error) {
 		return "(" + key + " IS NULL AND " + idFollows + ")", nil
 	}
 
-	kind := s.columns.sort.of(s.asked.Sort)
+	kind := s.columns.Sort.of(s.asked.Sort)
 	value, ok := kind.parse(*place.key)
 	if !ok {
 		return "", errBadCursor
@@ -94,7 +94,7 @@ func (s *listStatement) beyond(cursor string) (string, error) {
 	return "(" + pairFollows + " OR " + key + " IS NULL)", nil
 }
 
-// order breaks ties by id. Rows without a value end the list, whichever way it is sorted.
+// order breaks ties by id. Rows with NULL come last, whichever way the list is sorted.
 func (s *listStatement) order() string {
 	direction, nulls := "ASC", "NULLS LAST"
 	if s.descends() {
@@ -115,13 +115,13 @@ func (s *listStatement) key() string {
 		return "NULL"
 	}
 	key := listedColumn(s.asked.Sort)
-	if s.columns.sort.of(s.asked.Sort) != textKind {
+	if s.columns.Sort.of(s.asked.Sort) != Text {
 		return key
 	}
-	if s.q.db.postgres {
+	if s.postgres {
 		key += ` COLLATE "C"` // This folds and compares as SQLite does, whatever the server's locale.
 	}
-	// Only the beginning counts, because the key goes into the cursor.
+	// Only the first 100 characters count, because the key goes into the cursor and so into URLs.
 	return "LOWER(SUBSTR(" + key + ", 1, 100))"
 }
 
@@ -134,7 +134,7 @@ func (s *listStatement) descends() bool {
 }
 
 // placeholder adds an argument. Its type is stated, so that a number too large for its column is no error.
-func (s *listStatement) placeholder(value any, kind columnKind) string {
+func (s *listStatement) placeholder(value any, kind Kind) string {
 	s.args = append(s.args, value)
 	return fmt.Sprintf("CAST($%d AS %s)", len(s.args), kind)
 }

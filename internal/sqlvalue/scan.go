@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// fromColumns wraps a row's scan targets, so that they read what toColumns stored.
-func fromColumns(targets []any) []any {
+// Targets wraps a row's scan targets, so that they read what ToColumn stored.
+func Targets(targets []any) []any {
 	for i, target := range targets {
 		switch target.(type) {
 		case *string, *bool, *int, *int64, *float64, *any:
@@ -34,7 +34,7 @@ func (s scanTarget) Scan(column any) error {
 	return fromColumn(pointer.Elem(), column)
 }
 
-// fromColumn reverses toColumn.
+// fromColumn reverses ToColumn.
 func fromColumn(target reflect.Value, column any) error {
 	kind, targetType := target.Kind(), target.Type()
 	scanner, isScanner := target.Addr().Interface().(sql.Scanner)

@@ -1,7 +1,8 @@
+// Package sqlvalue converts Go values to columns and back, so that SQLite and PostgreSQL store them alike.
+// Apps reach it through the query helpers in db/query.go.
 package sqlvalue
 
 import (
-	"crypto/rand"
 	"database/sql"
 	"database/sql/driver"
 	"encoding/json"
@@ -17,45 +18,20 @@ import (
 	"example.com/foyer/models"
 )
 
-var errBadText = models.Errorf(models.Invalid, "That text has characters that cannot be saved.").Because(
+// ErrBadText refuses text that PostgreSQL cannot store.
+var ErrBadText = models.Errorf(models.Invalid, "That text has characters that cannot be saved.").Because(
 	errors.New("text must be UTF-8 without NUL; tidy it with models.CleanLine, or keep it as []byte in a BYTEA column"))
 
-// toColumns turns a statement's arguments into what both databases store alike.
-// It refuses a value that fromColumns would not give back.
-func toColumns(query string, args []any) ([]any, error) {
-	columns := make([]any, len(args))
-	for i, arg := range args {
-		column, err := toColumn(arg)
-		switch listTakenBy(query, i+1, arg) {
-		case "IN":
-			err = errSliceForIN
-		case "ANY", "ALL", "UNNEST":
-			column, err = arg, nil // PostgreSQL's driver makes it an array.
-		}
-		switch {
-		case err == nil:
-			columns[i] = column
-		// No row holds such text, so a bad id from a URL is swapped for text that finds nothing.
-		case errors.Is(err, errBadText) && !storesArgument(query, i+1):
-			columns[i] = rand.Text()
-		case errors.Is(err, errEpoch) && !storesArgument(query, i+1):
-			columns[i] = column
-		default:
-			return nil, fmt.Errorf("argument $%d, a %T: %w", i+1, arg, err)
-		}
-	}
-	return columns, nil
-}
-
-func toColumn(arg any) (any, error) {
+// ToColumn converts an argument of a statement. It refuses a value that would not be read back the same.
+func ToColumn(arg any) (any, error) {
 	switch arg := arg.(type) {
 	case nil:
 		return nil, nil
 	case sql.NamedArg:
-		column, err := toColumn(arg.Value)
+		column, err := ToColumn(arg.Value)
 		return sql.Named(arg.Name, column), err
 	case map[string]json.RawMessage:
-		// Its values come back as the same JSON, though without their spacing.
+		// jsonColumn would refuse this type, because encoding drops the spacing of its values.
 		encoded, err := json.Marshal(arg)
 		if err != nil {
 			return nil, err
@@ -63,7 +39,7 @@ func toColumn(arg any) (any, error) {
 		return textColumn(string(encoded))
 	}
 
-	// A copy that has an address also has the methods with a pointer receiver.
+	// An addressable copy also has the methods that take a pointer receiver.
 	value := reflect.New(reflect.TypeOf(arg)).Elem()
 	value.Set(reflect.ValueOf(arg))
 	valuer, isValuer := value.Addr().Interface().(driver.Valuer)
@@ -113,12 +89,12 @@ func isSliceOf(item reflect.Kind, t reflect.Type) bool {
 	return t.Kind() == reflect.Slice && t.Elem().Kind() == item
 }
 
-// storable reports whether PostgreSQL takes text.
-func storable(text string) bool { return utf8.ValidString(text) && !strings.Contains(text, "\x00") }
+// Storable reports whether text is valid UTF-8 without NUL, as PostgreSQL requires.
+func Storable(text string) bool { return utf8.ValidString(text) && !strings.Contains(text, "\x00") }
 
 func textColumn(text string) (any, error) {
-	if !storable(text) {
-		return nil, errBadText
+	if !Storable(text) {
+		return nil, ErrBadText
 	}
 	return text, nil
 }
@@ -127,8 +103,8 @@ func optionalColumn(value reflect.Value, present bool) (any, error) {
 	if !present {
 		return nil, nil
 	}
-	column, err := toColumn(value.Interface())
-	// A pointer to a Valuer is also how one with pointer methods is passed, and that may well be NULL.
+	column, err := ToColumn(value.Interface())
+	// A Valuer with pointer methods has to be passed by pointer, and it may return NULL.
 	_, isValuer := reflect.New(value.Type()).Interface().(driver.Valuer)
 	if err == nil && column == nil && !isValuer {
 		return nil, errors.New("it holds a nil, which would come back as no value at all; pass the nil itself")
@@ -144,14 +120,14 @@ func valuerColumn(valuer driver.Valuer) (any, error) {
 	if _, endless := value.(driver.Valuer); endless {
 		return nil, errors.New("its Value method must return a plain value, such as a string")
 	}
-	column, err := toColumn(value)
+	column, err := ToColumn(value)
 	if stored, ok := column.(storedTime); ok && err == nil && !scansTime(valuer, stored) {
 		return nil, errors.New("its Scan method would lose the time; have it return an error for a type it cannot read")
 	}
 	return column, err
 }
 
-// wordsColumn joins plain words by spaces. Any other list is JSON after a space, with which no word begins.
+// wordsColumn joins plain words by spaces. It stores any other list as JSON, marked by a leading space.
 func wordsColumn(list reflect.Value) (any, error) {
 	words := make([]string, list.Len())
 	for i := range words {
@@ -159,9 +135,9 @@ func wordsColumn(list reflect.Value) (any, error) {
 	}
 	joined := strings.Join(words, " ")
 	if !utf8.ValidString(joined) {
-		return nil, errBadText
+		return nil, ErrBadText
 	}
-	if storable(joined) && slices.Equal(strings.Fields(joined), words) {
+	if Storable(joined) && slices.Equal(strings.Fields(joined), words) {
 		return joined, nil
 	}
 	encoded, err := plainJSON(words)
@@ -177,7 +153,7 @@ func plainJSON(value any) (string, error) {
 	return strings.TrimSuffix(text.String(), "\n"), err
 }
 
-// jsonColumn stores any other slice, map or struct, once it has seen it come back from JSON unchanged.
+// jsonColumn stores any other slice, map or struct, after checking that a round trip through JSON keeps it equal.
 func jsonColumn(value reflect.Value) (any, error) {
 	const advice = "use exported fields of exact types (not any), valid UTF-8 and times in UTC, " +
 		"or give the type Value and Scan methods"

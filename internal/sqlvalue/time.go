@@ -15,11 +15,12 @@ import (
 	"example.com/foyer/models"
 )
 
-var errEpoch = models.Errorf(models.Invalid, "That time cannot be saved. Choose one a moment later.").Because(
+// ErrEpoch refuses the one time that would be stored as 0. ToColumn returns the value too, for use in comparisons.
+var ErrEpoch = models.Errorf(models.Invalid, "That time cannot be saved. Choose one a moment later.").Because(
 	errors.New("1970-01-01 00:00:00.000 UTC would be stored as 0, which means no time; " +
 		"use time.Time{} for no time, and models.Date for a day"))
 
-// storedTime is a time on its way into a column: Unix milliseconds, or 0 for the zero time.
+// storedTime is a time as a column stores it: Unix milliseconds, or 0 for the zero time.
 type storedTime struct{ time time.Time }
 
 func timeColumn(t time.Time) (storedTime, error) {
@@ -28,7 +29,7 @@ func timeColumn(t time.Time) (storedTime, error) {
 	case !time.UnixMilli(t.UnixMilli()).Equal(stored.time):
 		return stored, errors.New("it is too far off for Unix milliseconds; use a nil *time.Time for never")
 	case t.UnixMilli() == 0:
-		return stored, errEpoch
+		return stored, ErrEpoch
 	}
 	return stored, nil
 }
@@ -80,7 +81,7 @@ func readTime(column any) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("expected Unix milliseconds, got %T; for NULL, use a *time.Time", column)
 }
 
-// scanOwn calls a type's own Scan method. If that refuses the column, the type may expect the time that it stands for.
+// scanOwn calls a type's own Scan method. If that fails, it tries again with the column read as a time.Time.
 func scanOwn(scanner sql.Scanner, column any) error {
 	err := scanner.Scan(column)
 	if err == nil {
@@ -91,14 +92,14 @@ func scanOwn(scanner sql.Scanner, column any) error {
 	if !isValuer || timeErr != nil || scanner.Scan(t) != nil {
 		return err
 	}
-	value, _ := valuer.Value() // an error leaves no time
+	value, _ := valuer.Value() // After an error the value is no time, which the next line handles.
 	if _, isTime := value.(time.Time); !isTime {
 		return err
 	}
 	return nil
 }
 
-// scansTime reports whether a type whose Value is a time gets that time back. valuer is a pointer to one.
+// scansTime reports whether a type whose Value is a time can Scan that time back. valuer must be a pointer.
 func scansTime(valuer driver.Valuer, stored storedTime) bool {
 	fresh := reflect.New(reflect.TypeOf(valuer).Elem()).Interface()
 	scanner, isScanner := fresh.(sql.Scanner)
@@ -108,7 +109,7 @@ func scansTime(valuer driver.Valuer, stored storedTime) bool {
 	if scanOwn(scanner, stored.millis()) != nil {
 		return false
 	}
-	value, _ := fresh.(driver.Valuer).Value() // an error leaves no time
+	value, _ := fresh.(driver.Valuer).Value() // After an error the value is no time, which the next line handles.
 	read, _ := value.(time.Time)
 	return read.Equal(stored.time)
 }
