@@ -15,7 +15,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// endsWithAccount reports a table whose rows never move in a merge. Each names its account in user_id.
+// endsWithAccount reports whether a merge deletes a table's rows instead of moving them. Each has a user_id.
 func endsWithAccount(table string) bool {
 	return slices.Contains([]string{
 		"sessions", "tickets", "account_api_tokens", "credentials", "recovery_codes", "secret_exposures",
@@ -29,7 +29,7 @@ func (q *Queries) tablesToMerge(ctx context.Context) ([]referringTable, error) {
 	return slices.DeleteFunc(tables, func(t referringTable) bool { return endsWithAccount(t.name) }), err
 }
 
-// RowsToMerge counts the rows that MergeUser would move, but for the ways in and the audit trail.
+// RowsToMerge counts the rows that MergeUser would move, except sign-in methods and the audit trail.
 func (q *Queries) RowsToMerge(ctx context.Context, userID string) ([]models.MergedRows, error) {
 	tables, err := q.tablesToMerge(ctx)
 	if err != nil {
@@ -53,9 +53,9 @@ func (q *Queries) RowsToMerge(ctx context.Context, userID string) ([]models.Merg
 	return slices.DeleteFunc(all, func(rows models.MergedRows) bool { return rows.Count == 0 }), err
 }
 
-// MergeUser gives all that one user has to another, and deletes the first. Call it in a transaction.
+// MergeUser moves one user's rows to another user, and deletes the first. Call it in a transaction.
 func (q *Queries) MergeUser(ctx context.Context, fromID, toID string, now time.Time) error {
-	// The ways in are new to the account that gets them, so a recovery treats them as it would an intruder's.
+	// The moved sign-in methods count as newly added, so an account recovery removes them as it would an intruder's.
 	if err := q.exec(ctx, `UPDATE identities SET created_at = $2 WHERE user_id = $1`, fromID, now); err != nil {
 		return err
 	}
@@ -75,7 +75,8 @@ func (q *Queries) MergeUser(ctx context.Context, fromID, toID string, now time.T
 	if err != nil {
 		return err
 	}
-	// This table outlasts its feature, and two rows for one team would then stop the merge with no way to mend it.
+	// The table stays when the teams feature is removed. If both users were in one team, the duplicate row
+	// would then block the merge, with no page on which to leave the team.
 	if slices.ContainsFunc(tables, func(t referringTable) bool { return unquotedName(t.name) == "team_members" }) {
 		if err := q.HandOverMemberships(ctx, fromID, toID); err != nil {
 			return err
@@ -84,7 +85,7 @@ func (q *Queries) MergeUser(ctx context.Context, fromID, toID string, now time.T
 	if err := q.replaceReferences(ctx, tables, fromID, toID); err != nil {
 		return err
 	}
-	// Files name their owner without a foreign key. It is the user, or a row that has the user's id as its own.
+	// A file's owner has no foreign key. The owner is the user, or a row whose id is the user's id.
 	fileOwners := []string{"users"}
 	for _, table := range tables {
 		if slices.ContainsFunc(table.columns, func(name string) bool { return unquotedName(name) == "id" }) {
@@ -97,13 +98,13 @@ func (q *Queries) MergeUser(ctx context.Context, fromID, toID string, now time.T
 			return err
 		}
 	}
-	if err := q.checkNothingHangsOn(ctx, fromID); err != nil {
+	if err := q.checkNoCascade(ctx, fromID); err != nil {
 		return err
 	}
 	return q.DeleteUser(ctx, fromID)
 }
 
-// replaceReferences has the keys checked only when every table is done, so the order of the tables does not matter.
+// replaceReferences swaps one id for another. Foreign keys are checked at the end, so table order does not matter.
 func (q *Queries) replaceReferences(ctx context.Context, tables []referringTable, fromID, toID string) error {
 	if len(tables) == 0 {
 		return nil
@@ -115,7 +116,7 @@ func (q *Queries) replaceReferences(ctx context.Context, tables []referringTable
 			updates = append(updates, fmt.Sprintf(`moved_%d AS (UPDATE %s)`, i, table.replacing()))
 		}
 		err := q.exec(ctx, `WITH `+strings.Join(updates, ", ")+` SELECT 1`, fromID, toID)
-		const raisedByTrigger = "P0001" // which names no table
+		const raisedByTrigger = "P0001" // such an error names no table
 		failure, ok := errors.AsType[*pgconn.PgError](err)
 		switch {
 		case ok && failure.TableName != "":
@@ -142,8 +143,8 @@ func (q *Queries) replaceReferences(ctx context.Context, tables []referringTable
 	return nil
 }
 
-// checkNothingHangsOn refuses if deleting the user would take along a row that is not meant to end with them.
-func (q *Queries) checkNothingHangsOn(ctx context.Context, userID string) error {
+// checkNoCascade refuses if deleting the user would also delete a row that the merge should have moved.
+func (q *Queries) checkNoCascade(ctx context.Context, userID string) error {
 	links, err := q.keyLinks(ctx)
 	if err != nil {
 		return err
@@ -161,11 +162,11 @@ func (q *Queries) checkNothingHangsOn(ctx context.Context, userID string) error 
 			continue
 		}
 		ending := `SELECT ` + link.parentColumn + ` FROM ` + link.parent + ` WHERE ` + ownerColumn + ` = $1`
-		hangs, err := q.exists(ctx, `SELECT 1 FROM `+link.table+` WHERE `+link.column+` IN (`+ending+`)`, userID)
+		refers, err := q.exists(ctx, `SELECT 1 FROM `+link.table+` WHERE `+link.column+` IN (`+ending+`)`, userID)
 		if err != nil {
 			return err
 		}
-		if hangs {
+		if refers {
 			return explainUnmoved(errors.New(link.table+" still refers to "+link.parent), link.table)
 		}
 	}
@@ -190,4 +191,24 @@ func (q *Queries) AddressChangedSince(ctx context.Context, userID string, since 
 		SELECT 1 FROM address_changes WHERE user_id = $1 AND changed_at >= $2
 		UNION ALL SELECT 1 FROM events WHERE user_id = $1 AND created_at >= $2 AND kind = $3`,
 		userID, since, string(models.EventEmailChanged))
+}
+
+// HandOverMemberships moves one user's team memberships to another, who keeps the higher role if both are members.
+// Rows that refer to a membership are moved first, or deleting it would cascade to them.
+func (q *Queries) HandOverMemberships(ctx context.Context, fromID, toID string) error {
+	err := q.exec(ctx, `
+		INSERT INTO team_members (team_id, user_id, role) SELECT team_id, $2, role FROM team_members WHERE user_id = $1
+		ON CONFLICT (user_id, team_id) DO UPDATE SET role = excluded.role WHERE team_members.role <> 'owner'`,
+		fromID, toID)
+	if err != nil {
+		return err
+	}
+	tables, err := q.tablesReferringTo(ctx, "team_members", "user_id")
+	if err != nil {
+		return err
+	}
+	if err := q.replaceReferences(ctx, tables, fromID, toID); err != nil {
+		return err
+	}
+	return q.exec(ctx, `DELETE FROM team_members WHERE user_id = $1`, fromID)
 }

@@ -37,13 +37,13 @@ func (q *Queries) DeleteAddressChanges(ctx context.Context, userID string, since
 	return q.exec(ctx, `DELETE FROM address_changes WHERE user_id = $1 AND changed_at >= $2`, userID, since)
 }
 
-// DeleteChangesFromOtherAddresses removes the changes of c's user since c, but for those that left the same address.
+// DeleteChangesFromOtherAddresses removes the changes of c's user since c, except those from the same address.
 func (q *Queries) DeleteChangesFromOtherAddresses(ctx context.Context, c *models.AddressChange) error {
 	return q.exec(ctx, `DELETE FROM address_changes WHERE user_id = $1 AND changed_at >= $2 AND old_ascii_email <> $3`,
 		c.UserID, c.ChangedAt, models.ASCIIEmail(c.OldEmail))
 }
 
-// DeleteExpiredAddressChanges removes those that ended by now.
+// DeleteExpiredAddressChanges removes the changes that have expired.
 func (q *Queries) DeleteExpiredAddressChanges(ctx context.Context, now time.Time) error {
 	return q.exec(ctx, `DELETE FROM address_changes WHERE expires_at <= $1`, now)
 }

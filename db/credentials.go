@@ -11,7 +11,7 @@ func credentialFields(c *models.Credentials) []any {
 	return []any{&c.UserID, &c.PasswordHash, &c.UsedMagicLink, &c.SealedTOTP, &c.LastTOTPStep}
 }
 
-// Credentials returns a user's credentials, which may be none.
+// Credentials returns a user's credentials. They are empty if the user has no row.
 func (q *Queries) Credentials(ctx context.Context, userID string) (*models.Credentials, error) {
 	c, err := find(ctx, q, credentialFields, `
 		SELECT user_id, password_hash, used_magic_link, sealed_totp, last_totp_step
@@ -37,7 +37,7 @@ func (q *Queries) DeleteRecoveryCodes(ctx context.Context, userID string) error 
 	return q.exec(ctx, `DELETE FROM recovery_codes WHERE user_id = $1`, userID)
 }
 
-// DeletePasskeysSince removes those that a user added from since onwards, and returns their names.
+// DeletePasskeysSince removes the passkeys that a user added from since onwards, and returns their names.
 func (q *Queries) DeletePasskeysSince(ctx context.Context, userID string, since time.Time) ([]string, error) {
 	return list(ctx, q, column[string], `
 		DELETE FROM passkeys WHERE user_id = $1 AND created_at >= $2 RETURNING name`, userID, since)

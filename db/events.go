@@ -27,7 +27,7 @@ func (q *Queries) Events(ctx context.Context, userID, cursor string) (models.Bat
 	return batch(events, func(e models.Event) string { return e.ID }), err
 }
 
-// RemovalsByRecovery returns the events of the ways in that a user lost in a recovery from since onwards.
+// RemovalsByRecovery returns the events for the sign-in methods that an account recovery removed, at or after since.
 // They are found by their time, which all the events of one transaction share.
 func (q *Queries) RemovalsByRecovery(ctx context.Context, userID string, since time.Time) ([]models.Event, error) {
 	return list(ctx, q, eventFields, `
@@ -38,16 +38,12 @@ func (q *Queries) RemovalsByRecovery(ctx context.Context, userID string, since t
 		ORDER BY id DESC`, userID, since)
 }
 
-// DeleteEventsBefore works from the oldest in small transactions, so that no request waits long.
+// DeleteEventsBefore removes old events, oldest first and in small transactions, so that no request waits long.
 func (db *DB) DeleteEventsBefore(ctx context.Context, cutoff time.Time) error {
 	for {
-		var deleted []string
-		err := db.Tx(ctx, func(tx *Queries) (err error) {
-			deleted, err = list(ctx, tx, column[string], `
-				DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT 1000) AND created_at < $1
-				RETURNING id`, cutoff)
-			return err
-		})
+		deleted, err := list(ctx, &db.Queries, column[string], `
+			DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT 1000) AND created_at < $1
+			RETURNING id`, cutoff)
 		if err != nil || len(deleted) == 0 {
 			return err
 		}

@@ -22,7 +22,7 @@ const fileDescription = `stored_files.id || ' ' || stored_files.owner_table || '
 
 const selectOwnFiles = `SELECT ` + fileDescription + ` FROM stored_files WHERE owner_table = $1 AND owner_id = $2`
 
-// CreateStoredFile adds a file, which stays until keptUntil unless a record takes it.
+// CreateStoredFile adds a file, which is deleted after keptUntil unless a record refers to it by then.
 func (q *Queries) CreateStoredFile(ctx context.Context, f models.StoredFile, now, keptUntil time.Time) error {
 	return q.exec(ctx, `
 		INSERT INTO stored_files (id, owner_table, owner_id, name, content_type, size, created_at, kept_until)
@@ -30,7 +30,7 @@ func (q *Queries) CreateStoredFile(ctx context.Context, f models.StoredFile, now
 		f.ID, f.Owner.Table, f.Owner.ID, f.Name, f.Type, f.Size, now, keptUntil)
 }
 
-// StoredFile returns a file that a record refers to, or that is kept without one. Any other is not found.
+// StoredFile returns a file that a record refers to, or that KeepStoredFile keeps. Any other is not found.
 func (q *Queries) StoredFile(ctx context.Context, owner models.FileOwner, id string) (*models.StoredFile, error) {
 	held, err := q.fileIsHeld(ctx)
 	if err != nil {
@@ -50,7 +50,7 @@ func (q *Queries) StoredFiles(ctx context.Context, owner models.FileOwner) ([]mo
 		selectOwnFiles+` AND (kept_until IS NULL OR `+held+`) ORDER BY id`, owner.Table, owner.ID)
 }
 
-// FindWaitingFile returns an upload that no record has taken yet.
+// FindWaitingFile returns an upload that no record refers to yet.
 func (q *Queries) FindWaitingFile(
 	ctx context.Context, owner models.FileOwner, id string, now time.Time,
 ) (*models.StoredFile, error) {
@@ -62,7 +62,7 @@ func (q *Queries) FindWaitingFile(
 		selectOwnFiles+` AND id = $3 AND kept_until > $4 AND NOT `+held, owner.Table, owner.ID, id, now)
 }
 
-// KeepStoredFile makes a file stay for as long as its owner does, though no record refers to it.
+// KeepStoredFile keeps a file for as long as its owner exists, even if no record refers to it.
 func (q *Queries) KeepStoredFile(ctx context.Context, owner models.FileOwner, id string) error {
 	_, err := get(ctx, q, column[string], `
 		UPDATE stored_files SET kept_until = NULL WHERE owner_table = $1 AND owner_id = $2 AND id = $3
@@ -70,7 +70,7 @@ func (q *Queries) KeepStoredFile(ctx context.Context, owner models.FileOwner, id
 	return err
 }
 
-// StopKeepingFile leaves a file to the records that refer to it, if any.
+// StopKeepingFile undoes KeepStoredFile, so the file is deleted once no record refers to it.
 func (q *Queries) StopKeepingFile(ctx context.Context, owner models.FileOwner, id string) error {
 	_, err := get(ctx, q, column[string], `
 		UPDATE stored_files SET kept_until = 0 WHERE owner_table = $1 AND owner_id = $2 AND id = $3
@@ -78,7 +78,7 @@ func (q *Queries) StopKeepingFile(ctx context.Context, owner models.FileOwner, i
 	return err
 }
 
-// EndFileWait is StopKeepingFile for an upload that is waiting. It leaves any other file alone.
+// EndFileWait is StopKeepingFile for an upload that is waiting for a record. It leaves any other file alone.
 func (q *Queries) EndFileWait(ctx context.Context, owner models.FileOwner, id string) error {
 	return q.exec(ctx, `
 		UPDATE stored_files SET kept_until = 0 WHERE owner_table = $1 AND owner_id = $2 AND id = $3 AND kept_until > 0`,

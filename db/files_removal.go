@@ -10,7 +10,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// EndWaitOfHeldFiles notes the uploads that records have taken, so that each goes as soon as its record does.
+// EndWaitOfHeldFiles ends the grace period of uploads that have a record, so each is deleted with its record.
 func (q *Queries) EndWaitOfHeldFiles(ctx context.Context) error {
 	held, err := q.fileIsHeld(ctx)
 	if err != nil {
@@ -19,7 +19,7 @@ func (q *Queries) EndWaitOfHeldFiles(ctx context.Context) error {
 	return q.exec(ctx, `UPDATE stored_files SET kept_until = 0 WHERE kept_until > 0 AND `+held)
 }
 
-// UnneededFiles returns the ids of the files that have no record and no time left. A nil owner means everyone.
+// UnneededFiles returns the ids of files with no record whose grace period is over. A nil owner means all.
 func (q *Queries) UnneededFiles(ctx context.Context, owner *models.FileOwner, now time.Time) ([]string, error) {
 	held, err := q.fileIsHeld(ctx)
 	if err != nil {
@@ -50,7 +50,7 @@ func (q *Queries) DeleteUnneededFiles(ctx context.Context, ids []string, now tim
 	return deleted, q.ScheduleFileRemoval(ctx, now, deleted...)
 }
 
-// VanishedFileOwners returns the owners who have files, but no row any more.
+// VanishedFileOwners returns the owners that still have files, although their own row was deleted.
 func (q *Queries) VanishedFileOwners(ctx context.Context) (vanished []models.FileOwner, err error) {
 	ownerTables, err := list(ctx, q, column[string], `
 		SELECT DISTINCT owner_table FROM stored_files WHERE owner_id <> ''`)
@@ -62,7 +62,7 @@ func (q *Queries) VanishedFileOwners(ctx context.Context) (vanished []models.Fil
 		return nil, err
 	}
 	for _, table := range ownerTables {
-		// A table that is missing may only have been renamed, so its files are left to their records.
+		// A table that is missing may only have been renamed, so its owners do not count as deleted.
 		if !slices.Contains(tables, table) {
 			continue
 		}
@@ -99,7 +99,7 @@ func (q *Queries) DisownFiles(ctx context.Context, owner models.FileOwner, now t
 		WHERE owner_table = $1 AND owner_id = $2 RETURNING id`, owner.Table, owner.ID, now)
 }
 
-// ScheduleFileRemoval has the sweep remove these files' bytes once due has come.
+// ScheduleFileRemoval schedules the removal of these files' bytes from storage.
 func (q *Queries) ScheduleFileRemoval(ctx context.Context, due time.Time, ids ...string) error {
 	for _, id := range ids {
 		err := q.exec(ctx, `
@@ -112,12 +112,12 @@ func (q *Queries) ScheduleFileRemoval(ctx context.Context, due time.Time, ids ..
 	return nil
 }
 
-// DueFileRemovals returns the ids of the files whose bytes should go now.
+// DueFileRemovals returns the ids of the files whose bytes are due for removal.
 func (q *Queries) DueFileRemovals(ctx context.Context, now time.Time) ([]string, error) {
 	return list(ctx, q, column[string], `SELECT id FROM file_removals WHERE due_at <= $1`, now)
 }
 
-// DeleteFileRemoval forgets a removal that is done, or called off.
+// DeleteFileRemoval deletes a removal that is done or cancelled.
 func (q *Queries) DeleteFileRemoval(ctx context.Context, id string) error {
 	return q.exec(ctx, `DELETE FROM file_removals WHERE id = $1`, id)
 }

@@ -22,7 +22,7 @@ func (q *Queries) DeleteFormReply(ctx context.Context, id []byte) error {
 	return q.exec(ctx, `DELETE FROM form_replies WHERE id = $1`, id)
 }
 
-// DeleteExpiredFormReplies removes those that ended by now.
+// DeleteExpiredFormReplies removes the replies that have expired.
 func (q *Queries) DeleteExpiredFormReplies(ctx context.Context, now time.Time) error {
 	return q.exec(ctx, `DELETE FROM form_replies WHERE expires_at <= $1`, now)
 }

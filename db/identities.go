@@ -55,7 +55,7 @@ func (q *Queries) DeleteIdentity(ctx context.Context, id string) error {
 	return q.exec(ctx, `DELETE FROM identities WHERE id = $1`, id)
 }
 
-// withValidText mends a provider's broken UTF-8, since a profile field must never fail a sign-in.
+// withValidText repairs a provider's broken UTF-8, since a profile field must never fail a sign-in.
 func withValidText(fields map[string]json.RawMessage) map[string]json.RawMessage {
 	mended := maps.Clone(fields)
 	for name, value := range fields {

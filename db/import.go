@@ -7,7 +7,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// AnyIsKnown reports whether any of these addresses or identities may have to do with an account.
+// AnyIsKnown reports whether any of these addresses or identities may already belong to an account.
 // The addresses are in ASCII, and the hashes are those of RecordImportedAddress.
 func (q *Queries) AnyIsKnown(
 	ctx context.Context, emails []string, emailHashes [][]byte, identities []models.Identity,

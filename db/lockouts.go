@@ -12,26 +12,26 @@ func entrantFields(e *models.Entrant) []any {
 	return []any{&e.ID, &e.Email, &e.EmailVerified, &e.HasSecondFactor, &e.IsUnclaimed}
 }
 
-// userHasNoWayIn stands for the mark of an unclaimed user, in a database that has yet to get it.
+// userHasNoWayIn stands in for the column import_unclaimed, in a database that lacks its migration.
 const userHasNoWayIn = `NOT email_verified
 	AND NOT EXISTS (SELECT 1 FROM credentials WHERE user_id = users.id AND password_hash <> '')
 	AND NOT EXISTS (SELECT 1 FROM identities WHERE user_id = users.id)
 	AND NOT EXISTS (SELECT 1 FROM passkeys WHERE user_id = users.id)`
 
 // Entrants returns the next few enabled users after the one whose id is last. It works on a database that lacks
-// later migrations, and finds none in one that has yet to get its credentials.
+// later migrations, and finds none in one that has no credentials table yet.
 func (db *DB) Entrants(ctx context.Context, last string) ([]models.Entrant, error) {
 	tables, err := db.engine.Tables(ctx)
 	if err != nil || !slices.Contains(tables, "credentials") {
 		return nil, err
 	}
-	const addsTheMark = 17
+	const addsUnclaimed = 17
 	applied, err := sqlmigrate.AppliedVersions(ctx, db.engine)
 	if err != nil {
 		return nil, err
 	}
 	isUnclaimed := `import_unclaimed`
-	if !slices.Contains(applied, addsTheMark) {
+	if !slices.Contains(applied, addsUnclaimed) {
 		isUnclaimed = userHasNoWayIn
 	}
 	return list(ctx, &db.Queries, entrantFields, `

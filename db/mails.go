@@ -27,7 +27,7 @@ func (q *Queries) CreateMail(ctx context.Context, m *models.QueuedMail, due time
 	return q.exec(ctx, `INSERT INTO mails (id, sealed, tries, due_at) VALUES ($1, $2, 0, $3)`, m.ID, m.Sealed, due)
 }
 
-// PostponeMail records how m's tries went, and when the next is due.
+// PostponeMail records m's failed attempts, and when the next is due.
 func (q *Queries) PostponeMail(ctx context.Context, m *models.QueuedMail, due time.Time) error {
 	return q.exec(ctx, `UPDATE mails SET tries = $2, refused_since = $3, due_at = $4 WHERE id = $1`,
 		m.ID, m.Tries, m.RefusedSince, due)

@@ -18,7 +18,7 @@ func (q *Queries) Passkey(ctx context.Context, userID, id string) (*models.Passk
 		SELECT `+passkeyColumns+` FROM passkeys WHERE user_id = $1 AND id = $2`, userID, id)
 }
 
-// FindPasskey returns the passkey that an authenticator names.
+// FindPasskey returns the passkey with this credential id.
 func (q *Queries) FindPasskey(ctx context.Context, credentialID []byte) (*models.Passkey, error) {
 	return find(ctx, q, passkeyFields, `SELECT `+passkeyColumns+` FROM passkeys WHERE credential_id = $1`, credentialID)
 }
@@ -41,7 +41,7 @@ func (q *Queries) DeletePasskey(ctx context.Context, id string) error {
 	return q.exec(ctx, `DELETE FROM passkeys WHERE id = $1`, id)
 }
 
-// PasskeyHandle returns the id of the account that a passkey was made for, which its authenticator names for good.
+// PasskeyHandle returns a passkey's user handle: the id of the account that it was made for, even after a merge.
 func (q *Queries) PasskeyHandle(ctx context.Context, id string) (*string, error) {
 	return get(ctx, q, column[string], `SELECT COALESCE(first_user_id, user_id) FROM passkeys WHERE id = $1`, id)
 }

@@ -6,7 +6,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// UnverifiedPasswords returns the credentials of the users who have email unverified and a password, oldest first.
+// UnverifiedPasswords returns the credentials of users with a password and this unverified address, oldest first.
 // Only an import makes such users.
 func (q *Queries) UnverifiedPasswords(ctx context.Context, email string) ([]models.Credentials, error) {
 	return list(ctx, q, credentialFields, `

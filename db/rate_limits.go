@@ -25,12 +25,12 @@ func (q *Queries) RefundBucket(ctx context.Context, bucket []byte) error {
 	return q.exec(ctx, `UPDATE rate_limits SET used = used - 1 WHERE bucket = $1 AND used > 0`, bucket)
 }
 
-// DeleteBucket takes back all uses.
+// DeleteBucket resets a rate limit.
 func (q *Queries) DeleteBucket(ctx context.Context, bucket []byte) error {
 	return q.exec(ctx, `DELETE FROM rate_limits WHERE bucket = $1`, bucket)
 }
 
-// DeleteExpiredBuckets removes those whose window ended by now.
+// DeleteExpiredBuckets removes the buckets whose window has ended.
 func (q *Queries) DeleteExpiredBuckets(ctx context.Context, now time.Time) error {
 	return q.exec(ctx, `DELETE FROM rate_limits WHERE reset_at <= $1`, now)
 }

@@ -9,7 +9,8 @@ import (
 	"example.com/foyer/models"
 )
 
-// checkReference puts a 404 beside field unless id is empty or among the rows of query, a SELECT for the owner in $1.
+// checkReference returns a not-found error for field unless id is empty or among the rows of query,
+// which selects the rows of the owner in $1.
 // A foreign key would refuse the write too, but SQLite does not say which key.
 func (q *Queries) checkReference(ctx context.Context, field, query, ownerID, id string) error {
 	if id == "" {

@@ -2,7 +2,7 @@ package db
 
 import "context"
 
-// ReplaceRecoveryCodes leaves a user with these codes alone.
+// ReplaceRecoveryCodes replaces all of a user's recovery codes with these.
 func (q *Queries) ReplaceRecoveryCodes(ctx context.Context, userID string, hashes [][]byte) error {
 	if err := q.DeleteRecoveryCodes(ctx, userID); err != nil {
 		return err
@@ -23,7 +23,7 @@ func (q *Queries) UseRecoveryCode(ctx context.Context, userID string, hash []byt
 	return used != nil, err
 }
 
-// CountRecoveryCodes returns how many a user has left.
+// CountRecoveryCodes returns how many codes a user has left.
 func (q *Queries) CountRecoveryCodes(ctx context.Context, userID string) (int, error) {
 	return q.count(ctx, `SELECT COUNT(*) FROM recovery_codes WHERE user_id = $1`, userID)
 }

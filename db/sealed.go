@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// SealedColumn is a column of values that the keyring sealed, each bound to the Key of its row.
+// SealedColumn is a column of values that the keyring encrypted. Each is bound to its row's Key column.
 type SealedColumn struct{ Table, Key, Name string }
 
 type sealedRow struct {
@@ -45,7 +45,7 @@ func (db *DB) SealedKeys(
 	}
 }
 
-// Reseal replaces every value in c by what change makes of it, and returns their number.
+// Reseal replaces every value in c by the result of change, and returns their number.
 // It works in small transactions, so the app can keep running.
 func (db *DB) Reseal(
 	ctx context.Context, c SealedColumn, change func(key string, sealed []byte) []byte,

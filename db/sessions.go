@@ -25,12 +25,12 @@ func (q *Queries) FindSession(ctx context.Context, id string) (*models.Session, 
 	return find(ctx, q, sessionFields, selectSessions+` WHERE s.id = $1`, id)
 }
 
-// FindSessionByToken returns the session that a cookie opens and its user, expired or not.
+// FindSessionByToken returns the session for a cookie's token and its user, expired or not.
 func (q *Queries) FindSessionByToken(ctx context.Context, tokenHash []byte) (*models.Session, error) {
 	return find(ctx, q, sessionFields, selectSessions+` WHERE s.token_hash = $1 LIMIT 1`, tokenHash)
 }
 
-// Sessions returns a user's sessions, expired or not, the last used first.
+// Sessions returns a user's sessions, expired or not, the most recently used first.
 func (q *Queries) Sessions(ctx context.Context, userID string) ([]models.Session, error) {
 	return list(ctx, q, sessionFields, selectSessions+`
 		WHERE s.user_id = $1 ORDER BY s.last_seen_at DESC, s.id DESC`, userID)
@@ -56,7 +56,7 @@ func (q *Queries) TouchSession(ctx context.Context, id string, now time.Time) er
 	return q.exec(ctx, `UPDATE sessions SET last_seen_at = $2 WHERE id = $1`, id, now)
 }
 
-// SetSessionValues never inserts, so it cannot bring a revoked session back.
+// SetSessionValues stores a session's values. It never inserts, so it cannot bring back a revoked session.
 func (q *Queries) SetSessionValues(ctx context.Context, id string, values []byte) error {
 	return q.exec(ctx, `UPDATE sessions SET data = $2 WHERE id = $1`, id, values)
 }
@@ -66,34 +66,27 @@ func (q *Queries) DeleteSession(ctx context.Context, userID, id string) error {
 	return q.exec(ctx, `DELETE FROM sessions WHERE user_id = $1 AND id = $2`, userID, id)
 }
 
-// DeleteSessions revokes a user's sessions, but for keepID.
+// DeleteSessions revokes a user's sessions, except keepID.
 func (q *Queries) DeleteSessions(ctx context.Context, userID, keepID string) error {
 	return q.exec(ctx, `DELETE FROM sessions WHERE user_id = $1 AND id <> $2`, userID, keepID)
 }
 
-// DeleteSessionsOpenedBy is DeleteSessions for those that one credential opened.
+// DeleteSessionsOpenedBy is DeleteSessions for the sessions that were started with one credential.
 func (q *Queries) DeleteSessionsOpenedBy(ctx context.Context, userID, openedBy, keepID string) error {
 	return q.exec(ctx, `
 		DELETE FROM sessions WHERE user_id = $1 AND opened_by = $2 AND id <> $3`, userID, openedBy, keepID)
 }
 
-// DeleteExpiredSessions removes up to 50,000 that ended by now or were last seen by idleSince.
+// DeleteExpiredSessions removes up to 50,000 sessions that have expired or were last seen by idleSince.
 // It searches outside any transaction, and deletes in small ones, so that no request waits long.
 func (db *DB) DeleteExpiredSessions(ctx context.Context, now, idleSince time.Time) error {
 	ids, err := list(ctx, &db.Queries, column[string], `
 		SELECT id FROM sessions WHERE expires_at <= $1 OR last_seen_at <= $2 LIMIT 50000`, now, idleSince)
 	for some := range slices.Chunk(ids, 200) {
-		if err != nil {
-			break
+		expired, args := inList("id", some)
+		if err := db.exec(ctx, `DELETE FROM sessions WHERE `+expired, args...); err != nil {
+			return err
 		}
-		err = db.Tx(ctx, func(tx *Queries) error {
-			for _, id := range some {
-				if err := tx.exec(ctx, `DELETE FROM sessions WHERE id = $1`, id); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
 	}
 	return err
 }

@@ -18,7 +18,7 @@ func signUpInvitationFields(i *models.SignUpInvitation) []any {
 	return []any{&i.ID, &i.Email, &i.Role, &i.SenderEmail, &i.ExpiresAt, &i.OnHold}
 }
 
-// FindSignUpInvitationTo returns the one for an address, in any spelling of its domain.
+// FindSignUpInvitationTo returns the invitation to an address, in any spelling of its domain.
 func (q *Queries) FindSignUpInvitationTo(
 	ctx context.Context, email string, now time.Time,
 ) (*models.SignUpInvitation, error) {
@@ -26,7 +26,7 @@ func (q *Queries) FindSignUpInvitationTo(
 		now, models.ASCIIEmail(email))
 }
 
-// FindSignUpInvitationByToken returns the one that a link stands for.
+// FindSignUpInvitationByToken returns the invitation for a link's token.
 func (q *Queries) FindSignUpInvitationByToken(
 	ctx context.Context, tokenHash []byte, now time.Time,
 ) (*models.SignUpInvitation, error) {
@@ -45,17 +45,17 @@ func (q *Queries) SaveSignUpInvitation(
 		i.ID, i.Email, models.ASCIIEmail(i.Email), i.Role, tokenHash, senderID, i.ExpiresAt)
 }
 
-// DeleteSignUpInvitation removes one.
+// DeleteSignUpInvitation removes an invitation.
 func (q *Queries) DeleteSignUpInvitation(ctx context.Context, id string) error {
 	return q.exec(ctx, `DELETE FROM sign_up_invitations WHERE id = $1`, id)
 }
 
-// DeleteSignUpInvitationsFrom removes those that a user has sent.
+// DeleteSignUpInvitationsFrom removes the invitations that a user has sent.
 func (q *Queries) DeleteSignUpInvitationsFrom(ctx context.Context, userID string) error {
 	return q.exec(ctx, `DELETE FROM sign_up_invitations WHERE invited_by = $1`, userID)
 }
 
-// DeleteExpiredSignUpInvitations removes those that ended by now.
+// DeleteExpiredSignUpInvitations removes the invitations that have expired.
 func (q *Queries) DeleteExpiredSignUpInvitations(ctx context.Context, now time.Time) error {
 	return q.exec(ctx, `DELETE FROM sign_up_invitations WHERE expires_at <= $1`, now)
 }

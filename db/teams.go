@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"time"
 
 	"example.com/foyer/models"
 )
@@ -14,12 +15,12 @@ func membershipFields(m *models.Membership) []any {
 	return append([]any{&m.Team.ID, &m.Team.Name, &m.Team.CreatedAt, &m.Role}, userFields(&m.User)...)
 }
 
-// Membership returns a user's place in a team. To an outsider, a team does not exist.
+// Membership returns a user's membership of a team. A non-member gets models.ErrNotFound, as if there were no team.
 func (q *Queries) Membership(ctx context.Context, teamID, userID string) (*models.Membership, error) {
 	return get(ctx, q, membershipFields, selectMemberships+` WHERE m.team_id = $1 AND m.user_id = $2`, teamID, userID)
 }
 
-// FindMembershipByInvitation returns the place that a user has by the invitation with this token.
+// FindMembershipByInvitation returns the membership that a user got by accepting the invitation with this token.
 func (q *Queries) FindMembershipByInvitation(
 	ctx context.Context, userID string, tokenHash []byte,
 ) (*models.Membership, error) {
@@ -71,11 +72,11 @@ func (q *Queries) SetMemberInvitation(ctx context.Context, teamID, userID string
 		UPDATE team_members SET invitation_hash = $3 WHERE team_id = $1 AND user_id = $2`, teamID, userID, tokenHash)
 }
 
-// SetLastTeam records the team that a user has worked in last. It writes nothing if that is known, or they have left.
+// SetLastTeam records the team that a user last worked in. It writes nothing if that is unchanged or they have left.
 func (q *Queries) SetLastTeam(ctx context.Context, teamID, userID string) error {
-	isNews, err := q.exists(ctx, `
+	changed, err := q.exists(ctx, `
 		SELECT 1 FROM team_members WHERE team_id = $1 AND user_id = $2 AND NOT entered_last`, teamID, userID)
-	if err != nil || !isNews {
+	if err != nil || !changed {
 		return err
 	}
 	return q.exec(ctx, `UPDATE team_members SET entered_last = (team_id = $1) WHERE user_id = $2`, teamID, userID)
@@ -84,4 +85,18 @@ func (q *Queries) SetLastTeam(ctx context.Context, teamID, userID string) error 
 // DeleteMember takes a user out of a team.
 func (q *Queries) DeleteMember(ctx context.Context, teamID, userID string) error {
 	return q.exec(ctx, `DELETE FROM team_members WHERE team_id = $1 AND user_id = $2`, teamID, userID)
+}
+
+// RecordAdmission notes that a member has just joined a team, or become an owner of it.
+func (q *Queries) RecordAdmission(ctx context.Context, teamID, userID string, now time.Time) error {
+	return q.exec(ctx, `
+		UPDATE team_members SET admitted_at = $3 WHERE team_id = $1 AND user_id = $2`, teamID, userID, now)
+}
+
+// Newcomers returns the others who joined one of a user's teams, or became an owner of it, from since onwards.
+func (q *Queries) Newcomers(ctx context.Context, userID string, since time.Time) ([]models.Membership, error) {
+	return list(ctx, q, membershipFields, selectMemberships+`
+		WHERE m.team_id IN (SELECT team_id FROM team_members WHERE user_id = $1)
+			AND m.user_id <> $1 AND m.admitted_at >= $2
+		ORDER BY m.admitted_at DESC`, userID, since)
 }

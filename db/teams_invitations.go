@@ -19,7 +19,7 @@ func invitationFields(i *models.Invitation) []any {
 	}
 }
 
-// FindInvitation returns the open invitation with this token, unless it is on hold.
+// FindInvitation returns the open invitation with this token, unless its sender is disabled.
 func (q *Queries) FindInvitation(ctx context.Context, tokenHash []byte, now time.Time) (*models.Invitation, error) {
 	return find(ctx, q, invitationFields, selectInvitations+`
 		WHERE i.token_hash = $1 AND i.expires_at > $2 AND NOT sender.disabled`, tokenHash, now)
@@ -31,16 +31,16 @@ func (q *Queries) Invitations(ctx context.Context, teamID string, now time.Time)
 		WHERE i.team_id = $1 AND i.expires_at > $2 ORDER BY i.email`, teamID, now)
 }
 
-// IsInvitedToATeam reports whether email has an open invitation that is not on hold.
+// IsInvitedToATeam reports whether email has an open invitation from a sender who is not disabled.
 func (q *Queries) IsInvitedToATeam(ctx context.Context, email string, now time.Time) (bool, error) {
 	open, err := q.InvitationsTo(ctx, email, now)
 	return len(open) > 0, err
 }
 
-// InvitationsTo returns the open invitations to email that are not on hold, newest first.
+// InvitationsTo returns the open invitations to email from senders who are not disabled, newest first.
 func (q *Queries) InvitationsTo(ctx context.Context, email string, now time.Time) ([]models.Invitation, error) {
 	matches, text := `i.email = $1`, email
-	// An international domain has too many spellings to list, so this looks among those with the same start.
+	// An international domain has too many spellings to list, so this matches the part before the @.
 	if models.ASCIIEmail(email) != models.UnicodeEmail(email) {
 		matches, text = `SUBSTR(i.email, 1, LENGTH($1)) = $1`, email[:strings.LastIndex(email, "@")+1]
 	}
@@ -63,19 +63,19 @@ func (q *Queries) DeleteInvitation(ctx context.Context, teamID, id string) error
 	return q.exec(ctx, `DELETE FROM team_invitations WHERE team_id = $1 AND id = $2`, teamID, id)
 }
 
-// DeleteInvitationsFrom removes those that a user has sent.
+// DeleteInvitationsFrom removes the invitations that a user has sent.
 func (q *Queries) DeleteInvitationsFrom(ctx context.Context, userID string) error {
 	return q.exec(ctx, `DELETE FROM team_invitations WHERE invited_by = $1`, userID)
 }
 
-// DeleteOrphanedInvitations removes those of a team whose sender no longer owns it.
+// DeleteOrphanedInvitations removes a team's invitations whose sender is no longer an owner.
 func (q *Queries) DeleteOrphanedInvitations(ctx context.Context, teamID string) error {
 	return q.exec(ctx, `
 		DELETE FROM team_invitations WHERE team_id = $1
 			AND invited_by NOT IN (SELECT user_id FROM team_members WHERE team_id = $1 AND role = 'owner')`, teamID)
 }
 
-// DeleteExpiredInvitations removes those that ended by now.
+// DeleteExpiredInvitations removes the invitations that have expired.
 func (q *Queries) DeleteExpiredInvitations(ctx context.Context, now time.Time) error {
 	return q.exec(ctx, `DELETE FROM team_invitations WHERE expires_at <= $1`, now)
 }

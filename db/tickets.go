@@ -25,12 +25,12 @@ func (q *Queries) DeleteTicket(ctx context.Context, id string) error {
 	return q.exec(ctx, `DELETE FROM tickets WHERE id = $1`, id)
 }
 
-// DeleteUserTickets voids all that a user has under way.
+// DeleteUserTickets cancels all of a user's pending flows, such as sign-in and reset links.
 func (q *Queries) DeleteUserTickets(ctx context.Context, userID string) error {
 	return q.exec(ctx, `DELETE FROM tickets WHERE user_id = $1`, userID)
 }
 
-// DeleteExpiredTickets removes those that ended by now.
+// DeleteExpiredTickets removes the tickets that have expired.
 func (q *Queries) DeleteExpiredTickets(ctx context.Context, now time.Time) error {
 	return q.exec(ctx, `DELETE FROM tickets WHERE expires_at <= $1`, now)
 }

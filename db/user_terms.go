@@ -17,7 +17,7 @@ func (q *Queries) addUserTerms(ctx context.Context, u *models.User) error {
 	for name := norm.NFC.String(u.Name); name != ""; _, name, _ = strings.Cut(name, " ") {
 		terms = append(terms, name)
 	}
-	// Most people have four terms, so a statement takes four. A shorter set repeats its last, which ON CONFLICT drops.
+	// Most people have four terms, so a statement takes four. ON CONFLICT drops the repeats in a shorter set.
 	for set := range slices.Chunk(terms, 4) {
 		term := func(i int) []byte { return []byte(strings.ToLower(set[min(i, len(set)-1)])) }
 		err := q.exec(ctx, `

@@ -45,7 +45,7 @@ func (q *Queries) UpdateUser(ctx context.Context, u *models.User) error {
 	return q.replaceUserTerms(ctx, u)
 }
 
-// SetUnclaimed sets or clears the mark by which FindUnclaimedUser finds a user.
+// SetUnclaimed marks or unmarks an imported user that nobody has signed in as. See FindUnclaimedUser.
 func (q *Queries) SetUnclaimed(ctx context.Context, id string, unclaimed bool) error {
 	return q.exec(ctx, `UPDATE users SET import_unclaimed = $2 WHERE id = $1 AND import_unclaimed <> $2`, id, unclaimed)
 }
@@ -58,4 +58,19 @@ func (q *Queries) DeleteUser(ctx context.Context, id string) error {
 // EnabledAdmins returns the admins who are not disabled. The role is spelled out so that its index is used.
 func (q *Queries) EnabledAdmins(ctx context.Context) ([]models.User, error) {
 	return list(ctx, q, userFields, `SELECT `+userColumns+` FROM users WHERE role = 'admin' AND NOT disabled`)
+}
+
+// SetUserLanguage stores the language that a user has chosen.
+func (q *Queries) SetUserLanguage(ctx context.Context, userID, language string) error {
+	return q.exec(ctx, `UPDATE users SET ui_language = $2 WHERE id = $1`, userID, language)
+}
+
+// SetUserLastLanguage stores the language that a user's browser asked for.
+func (q *Queries) SetUserLastLanguage(ctx context.Context, userID, language string) error {
+	return q.exec(ctx, `UPDATE users SET ui_last_language = $2 WHERE id = $1`, userID, language)
+}
+
+// SetUserTimeZone stores the name of a user's time zone.
+func (q *Queries) SetUserTimeZone(ctx context.Context, userID, zone string) error {
+	return q.exec(ctx, `UPDATE users SET ui_time_zone = $2 WHERE id = $1`, userID, zone)
 }

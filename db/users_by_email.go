@@ -22,7 +22,7 @@ func (q *Queries) FindEmailOwner(ctx context.Context, email string) (*models.Use
 }
 
 // FindAddressee returns the user who most likely reads mail to email: the one who has verified it, or has just
-// left it, or else the first who names it. It is for choosing a language, and proves nothing.
+// changed from it, or else the oldest who has it unverified. Use it to choose a language, never to authenticate.
 func (q *Queries) FindAddressee(ctx context.Context, email string, now time.Time) (*models.User, error) {
 	if owner, err := q.FindEmailOwner(ctx, email); err != nil || owner != nil {
 		return owner, err
@@ -39,7 +39,7 @@ func (q *Queries) FindAddressee(ctx context.Context, email string, now time.Time
 		email, models.ASCIIEmail(email), models.UnicodeEmail(email))
 }
 
-// EmailIsNamed reports whether any user has email unverified.
+// EmailIsNamed reports whether any user has this address without having verified it.
 func (q *Queries) EmailIsNamed(ctx context.Context, email string) (bool, error) {
 	named, err := q.exists(ctx, `SELECT 1 FROM users WHERE email IN ($1, $2, $3) AND NOT email_verified`,
 		email, models.ASCIIEmail(email), models.UnicodeEmail(email))
@@ -50,7 +50,7 @@ func (q *Queries) EmailIsNamed(ctx context.Context, email string) (bool, error) 
 	return user != nil, err
 }
 
-// FindUnclaimedUser returns the user who was imported with email unverified, if nobody has signed in as them.
+// FindUnclaimedUser returns the user imported with this unverified address, if nobody has signed in as them.
 func (q *Queries) FindUnclaimedUser(ctx context.Context, email string) (*models.User, error) {
 	const isUnclaimed = `NOT email_verified AND import_unclaimed`
 	user, err := find(ctx, q, userFields, `

@@ -22,7 +22,7 @@ type Columns struct {
 	Sort   Kinds
 }
 
-// listedRow is an item with its cursor.
+// listedRow is an item with its place in the order.
 type listedRow[T any] struct {
 	item  T
 	place listCursor
@@ -49,7 +49,7 @@ func Page[T any](
 		return page, err
 	}
 
-	// The query asks for one extra row, which shows whether there is another page.
+	// One row more than a page tells whether the list goes on.
 	goesOn := len(rows) > size
 	rows = rows[:min(len(rows), size)]
 	hasPrevious, hasNext := asked.After != "", goesOn
