@@ -3,9 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"go/ast"
-	"go/parser"
-	"go/token"
 	"maps"
 	"os"
 	"path/filepath"
@@ -13,6 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/packages"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // check names the files that need the features, if any do.
@@ -36,7 +35,8 @@ func firstFaults(ctx context.Context) (map[string]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := &packages.Config{Context: ctx, Mode: packages.LoadAllSyntax, Tests: true, ParseFile: parserFor(root)}
+	const mode = packages.NeedName | packages.NeedTypes | packages.NeedImports | packages.NeedDeps
+	config := &packages.Config{Context: ctx, Mode: mode, Tests: true, ParseFile: clone.ParserFor(root)}
 	loaded, err := packages.Load(config, "./...")
 	if err != nil {
 		return nil, err
@@ -61,20 +61,4 @@ func firstFaults(ctx context.Context) (map[string]string, error) {
 		}
 	}
 	return faults, nil
-}
-
-// parserFor leaves out the bodies of functions outside root, since checking those would take most of the time.
-func parserFor(root string) func(*token.FileSet, string, []byte) (*ast.File, error) {
-	return func(positions *token.FileSet, name string, source []byte) (*ast.File, error) {
-		file, err := parser.ParseFile(positions, name, source, parser.SkipObjectResolution)
-		if err != nil || strings.HasPrefix(name, root+string(filepath.Separator)) {
-			return file, err
-		}
-		for _, declaration := range file.Decls {
-			if function, ok := declaration.(*ast.FuncDecl); ok {
-				function.Body = nil
-			}
-		}
-		return file, nil
-	}
 }

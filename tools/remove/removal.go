@@ -121,8 +121,11 @@ func (r *removal) writeEdits(ctx context.Context) error {
 	if len(views) == 0 {
 		return nil
 	}
-	if err := here.Templ(ctx, append([]string{"fmt"}, views...)...); err != nil {
-		return err
+	// "templ fmt" takes one path, and ignores any more.
+	for _, view := range views {
+		if err := here.Templ(ctx, "fmt", view); err != nil {
+			return err
+		}
 	}
 	return here.Templ(ctx, "generate")
 }
