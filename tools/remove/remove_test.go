@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -143,6 +144,27 @@ func TestEachListedFileExists(t *testing.T) {
 		for _, file := range one.files {
 			_, err := os.Stat(file)
 			must(t, err)
+		}
+	}
+}
+
+func TestTheListsOfDeprecatedFilesAndOfTranslationsAreWhole(t *testing.T) {
+	if os.Getenv("TEST_STARTER") == "" {
+		t.Skip("a product's own files may have such names")
+	}
+	t.Chdir("../..")
+	features, err := readFeatures()
+	must(t, err)
+	for name, patterns := range map[string][]string{
+		"deprecated":   {":(glob)**/deprecated*.go", ":(glob)**/deprecated*.templ", ":!*_templ.go"},
+		"translations": {"locales/*.po", ":!locales/en.po"},
+	} {
+		chosen, err := choose(features, []string{name}, nil)
+		must(t, err)
+		for file := range strings.FieldsSeq(git(t, append([]string{"ls-files"}, patterns...)...)) {
+			if !slices.Contains(chosen[0].files, file) {
+				t.Errorf("add %s to tools/remove/features/%s.txt", file, name)
+			}
 		}
 	}
 }
