@@ -1,10 +1,11 @@
-// Holds templates, styles, scripts and SQL to 120 columns, where a tab counts 4. The linter does the same for Go.
+// Holds the starter's Go, templates, styles, scripts and SQL to 120 columns, where a tab counts 4.
 import { execSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 
-// A migration must not change once it is released, and a minified library is not written by hand.
-const exempt = /^db\/migrations\/0000[1-3]_|\.min\.(js|css)$|^static\/tailwind\.css$/;
-const listing = execSync("git ls-files -z --cached --others --exclude-standard '*.templ' '*.css' '*.js' '*.sql'");
+// A migration must not change once it is released, and the other files are not written by hand.
+const exempt = /^db\/migrations\/0000[1-3]_|_templ\.go$|\.min\.(js|css)$|^static\/tailwind\.css$/;
+const kinds = "'*.go' '*.templ' '*.css' '*.js' '*.sql'";
+const listing = execSync(`git ls-files -z --cached --others --exclude-standard ${kinds}`);
 const files = String(listing).split("\0").filter((file) => existsSync(file) && !exempt.test(file));
 
 for (const file of files) {

@@ -26,5 +26,7 @@ func TestTheTutorialsCallToTheAPI(t *testing.T) {
 	shell.Env = []string{"PATH=" + os.Getenv("PATH"), "TOKEN=" + token, "TEAM=" + strings.Split(tasks.URL, "/")[2]}
 	answer, err := shell.Output()
 	testkit.Must(t, err)
-	testkit.Equal(t, string(answer)+" has the task", strings.Contains(string(answer), `"title":"Pay the rent"`), true)
+	if !strings.Contains(string(answer), `"title":"Pay the rent"`) {
+		t.Errorf("the answer lacks the task: %s", answer)
+	}
 }

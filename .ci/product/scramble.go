@@ -27,9 +27,17 @@ var (
 )
 
 func main() {
-	for _, folder := range []string{"views", "handlers", "auth", "teams", "models", "internal/avatar"} {
+	folders := []string{
+		"views", "handlers", "handlers/*", "auth", "teams", "models", "internal/avatar",
+		"internal/bind", "internal/body", "internal/cookie", "internal/csp", "internal/download",
+		"internal/middleware", "internal/repeats", "internal/upload", "internal/web", "internal/websession",
+	}
+	for _, folder := range folders {
 		files, err := filepath.Glob(folder + "/*.go")
 		must(err)
+		if len(files) == 0 {
+			log.Fatalf("%s has no Go files. If it has moved, change this list.", folder)
+		}
 		for _, file := range files {
 			if !strings.HasSuffix(file, "_test.go") {
 				scrambleGo(file)
