@@ -126,7 +126,9 @@ func (u *upgrade) stageRuledFiles(ctx context.Context, conflicts []conflict) err
 	stage := []string{"update-index", "--add", "--remove", "--"}
 	for _, file := range changed {
 		isInConflict := slices.ContainsFunc(conflicts, func(c conflict) bool { return c.file == file })
-		if !isInConflict && (file == clone.RecordFile || u.ruleFor(file) != nil) {
+		// The rule for the starter's page ends once that page is written, so the list of ruled files counts too.
+		isRuled := u.ruleFor(file) != nil || slices.Contains(u.ruled, file)
+		if !isInConflict && (file == clone.RecordFile || isRuled) {
 			stage = append(stage, file)
 		}
 	}
