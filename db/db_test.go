@@ -1,9 +1,11 @@
 package db
 
 import (
+	"errors"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/models"
@@ -51,4 +53,28 @@ func TestRacingTransactionsStandOrFallAlone(t *testing.T) {
 	must(t, err)
 	check.Equal(t, "changes that stand", len(counter.Role), 30)
 	check.Equal(t, "effects", effects.Load(), 30)
+}
+
+func TestOldSessionsAndEventsAreDeletedInBatches(t *testing.T) {
+	t.Parallel()
+	db, ctx, now := scratch(t), t.Context(), time.Now()
+	user := models.User{ID: "ada"}
+	must(t, db.CreateUser(ctx, &user))
+	must(t, db.Tx(ctx, func(tx *Queries) error {
+		// The rows fill more than one batch, and only the last is recent.
+		for i := range 1002 {
+			id, at := NewID(), now.Add(time.Duration(i-1001)*time.Hour)
+			session := models.Session{ID: id, User: user, LastSeenAt: at, ExpiresAt: at.Add(time.Minute)}
+			event := models.Event{ID: id, UserID: user.ID, CreatedAt: at}
+			err := errors.Join(tx.CreateSession(ctx, &session, []byte(id)), tx.CreateEvent(ctx, &event))
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}))
+	must(t, db.DeleteExpiredSessions(ctx, now, now.Add(-time.Minute)))
+	must(t, db.DeleteEventsBefore(ctx, now))
+	expectRows(t, db, "sessions", 1)
+	expectRows(t, db, "events", 1)
 }
