@@ -5,7 +5,6 @@ import (
 	"context"
 	_ "embed"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"syscall"
@@ -17,15 +16,12 @@ import (
 //go:embed config.yaml
 var defaults []byte
 
-func main() { runWith(commands.Run) }
-
-// runWith gives the command line to run. The starter's tests pass commands.RunStarter, to leave out your hooks.
-func runWith(run func(context.Context, []string, config.Sources, io.Writer) error) {
+func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
 
 	sources := config.Sources{Defaults: defaults, LookupEnv: os.LookupEnv}
-	if err := run(ctx, os.Args[1:], sources, os.Stdout); err != nil {
+	if err := commands.Run(ctx, os.Args[1:], sources, os.Stdout); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

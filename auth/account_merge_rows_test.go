@@ -80,7 +80,7 @@ func TestATriggerRefusesAMergeInPlainWords(t *testing.T) {
 		CREATE TABLE m_ledger (user_id TEXT REFERENCES users (id));
 		INSERT INTO m_ledger VALUES (HOME)`)
 	trigger := `CREATE TRIGGER m_frozen BEFORE UPDATE ON m_ledger BEGIN SELECT RAISE(ABORT, 'frozen'); END`
-	if strings.HasPrefix(app.Auth.Config.DatabaseURL, "postgres") {
+	if strings.HasPrefix(app.Config.DatabaseURL, "postgres") {
 		trigger = `
 			CREATE FUNCTION m_refuse() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''frozen''; END';
 			CREATE TRIGGER m_frozen BEFORE UPDATE ON m_ledger FOR EACH ROW EXECUTE FUNCTION m_refuse()`

@@ -121,5 +121,5 @@ func useMagicLink(app *testkit.App, b *testkit.Browser, email string) *testkit.P
 // execSQL changes the app's database behind its back.
 func execSQL(t *testing.T, app *testkit.App, statement string) {
 	t.Helper()
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, statement)
+	testkit.Exec(t, app.Config.DatabaseURL, statement)
 }

@@ -157,7 +157,7 @@ func TestMailFromAJob(t *testing.T) {
 	app := testkit.StartStarter(t, append(options, greet)...)
 	unverified := choosing(t, app, "de", signedIn(app, "github", testkit.Person{Name: "Ada", Email: adaEmail}))
 	testkit.Must(t, app.DB.SetUserTimeZone(t.Context(), unverified.Me().ID, "Asia/Tokyo"))
-	testkit.Must(t, app.Auth.Jobs.Add(t.Context(), &app.DB.Queries, greetingArgs{To: adaEmail}))
+	testkit.Must(t, app.Jobs.Add(t.Context(), &app.DB.Queries, greetingArgs{To: adaEmail}))
 	app.RunJobs()
 
 	m := app.Mail(adaEmail)

@@ -359,7 +359,7 @@ func TestTokensSealedAsTwoLinesOpen(t *testing.T) {
 	access, refresh := token(t, app, id, "sso").AccessToken, must(t)(app.Auth.RefreshToken(t.Context(), id, "sso"))
 	identity, err := app.DB.FindUserIdentity(t.Context(), id, "sso")
 	testkit.Must(t, err)
-	identity.SealedTokens = app.Auth.Keys.Seal("identities", identity.ID, []byte(access+"\n"+refresh))
+	identity.SealedTokens = app.Keys.Seal("identities", identity.ID, []byte(access+"\n"+refresh))
 	testkit.Must(t, app.DB.SaveIdentity(t.Context(), identity))
 
 	testkit.Equal(t, "access token", token(t, app, id, "sso").AccessToken, access)

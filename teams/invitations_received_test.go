@@ -44,7 +44,7 @@ func TestOnlyAVerifiedAddressSeesItsOpenInvitations(t *testing.T) {
 	alan := app.SignedInAs(alanEmail)
 	accept, _ := alan.Get("/teams").FormTo(acceptRoute)
 
-	database := app.Auth.Config.DatabaseURL
+	database := app.Config.DatabaseURL
 	testkit.Exec(t, database, "UPDATE users SET email_verified = FALSE WHERE email LIKE 'alan@%'")
 	testkit.Equal(t, "while unverified", countReceived(alan), 0)
 	alan.Post(accept).ExpectError(models.Invalid)

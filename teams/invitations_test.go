@@ -72,7 +72,7 @@ func TestAnAcceptedInvitationShowsTheTeamToItsMemberAlone(t *testing.T) {
 func TestNoOpenInvitationBringsARemovedMemberBack(t *testing.T) {
 	app, path, ada, grace := engines(t)
 	link := invite(ada, path, "new@example.com")
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, "UPDATE users SET email = 'new@example.com' WHERE name = 'Grace'")
+	testkit.Exec(t, app.Config.DatabaseURL, "UPDATE users SET email = 'new@example.com' WHERE name = 'Grace'")
 	ada.Get(path).Send(removeRoute)
 	expectDead(grace, link)
 }

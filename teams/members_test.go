@@ -115,7 +115,7 @@ func TestChangesAreAuditedAndMailed(t *testing.T) {
 			if c.member != "" {
 				path += "/members/" + browsers[c.member].Me().ID
 			}
-			testkit.Exec(t, app.Auth.Config.DatabaseURL, "DELETE FROM events")
+			testkit.Exec(t, app.Config.DatabaseURL, "DELETE FROM events")
 			mailsBefore := map[string]int{}
 			for _, email := range all {
 				mailsBefore[email] = len(app.Mails(email))
@@ -153,14 +153,14 @@ func TestOwnersHearOfADeletedOwner(t *testing.T) {
 
 func TestAChangeFailsWithItsRecord(t *testing.T) {
 	app, path, ada, grace := engines(t)
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, "DROP TABLE events")
+	testkit.Exec(t, app.Config.DatabaseURL, "DROP TABLE events")
 	ada.Get(path).Send(removeRoute).ExpectStatus(http.StatusInternalServerError)
 	grace.Get(path).Expect("Engines")
 }
 
 func TestAnUnverifiedAddressIsNotMailed(t *testing.T) {
 	app, path, ada, grace := engines(t)
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, "UPDATE users SET email_verified = FALSE WHERE name = 'Grace'")
+	testkit.Exec(t, app.Config.DatabaseURL, "UPDATE users SET email_verified = FALSE WHERE name = 'Grace'")
 	makeOwner(ada, path, grace)
 	text := expectAudited(t, app, models.EventTeamRoleChanged, []string{adaEmail, graceEmail}, graceEmail)
 	testkit.Equal(t, "mailed to", mailed(app, text), []string{adaEmail})

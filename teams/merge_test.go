@@ -15,7 +15,7 @@ func TestMergeKeepsTheHigherRoles(t *testing.T) {
 	home.SignIn("github", atHome)
 	workID, homeID := work.Me().ID, home.Me().ID
 	ids := strings.NewReplacer("WORK", "'"+workID+"'", "HOME", "'"+homeID+"'")
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, ids.Replace(`
+	testkit.Exec(t, app.Config.DatabaseURL, ids.Replace(`
 		INSERT INTO teams (id, name, created_at) VALUES ('a', 'Apollo', 1), ('b', 'B', 1), ('c', 'C', 1);
 		INSERT INTO team_members (team_id, user_id, role) VALUES ('a', HOME, 'owner'), ('a', WORK, 'member'),
 			('b', HOME, 'member'), ('b', WORK, 'owner'), ('c', HOME, 'member'), (WORK, HOME, 'member');

@@ -66,7 +66,7 @@ func TestPersonalTeam(t *testing.T) {
 func TestUsersFromBeforeTeamsGetTheirs(t *testing.T) {
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
-	database, dropTeams := app.Auth.Config.DatabaseURL, "DROP TABLE teams"
+	database, dropTeams := app.Config.DatabaseURL, "DROP TABLE teams"
 	if db.IsPostgres(database) {
 		dropTeams += " CASCADE" // Tables of yours may refer to it.
 	}

@@ -11,7 +11,7 @@ func TestAnIdentityOfATypeThatTheAppLacksCanBeDisconnected(t *testing.T) {
 	app := start(t, "type: oidc")
 	b := app.SignedInAs(ada.Email)
 	b.Post("/settings/connections/it/connect").Choose(ada)
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, "UPDATE identities SET provider = 'bygone' WHERE provider = 'it'")
+	testkit.Exec(t, app.Config.DatabaseURL, "UPDATE identities SET provider = 'bygone' WHERE provider = 'it'")
 	page := b.Get("/settings/connections")
 	testkit.Equal(t, "its name", page.Find("li:has(form[action='"+disconnect+"']) strong").Text(), "bygone")
 	page.Send(disconnect).ExpectDone()

@@ -25,7 +25,7 @@ func start(t *testing.T, settings string) *testkit.App {
 func deleteAccount(t *testing.T, app *testkit.App, b *testkit.Browser) {
 	t.Helper()
 	confirm := fmt.Sprint("UPDATE sessions SET authenticated_at = ", app.Now().UnixMilli())
-	testkit.Exec(t, app.Auth.Config.DatabaseURL, confirm)
+	testkit.Exec(t, app.Config.DatabaseURL, confirm)
 	b.NoRedirects().Post("/settings/delete").ExpectStatus(http.StatusSeeOther)
 	app.ExpectRows("users", 0)
 	app.RunJobs()

@@ -213,6 +213,6 @@ func (c *call) withApp(ctx context.Context, fn func(*app.App) error) error {
 	if err != nil {
 		return err
 	}
-	defer a.Auth.DB.Close()
+	defer a.DB.Close()
 	return fn(a)
 }

@@ -8,6 +8,7 @@ import (
 	"example.com/foyer/db"
 	"example.com/foyer/internal/app"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/internal/keyring"
 	"example.com/foyer/internal/standin"
 	"example.com/foyer/models"
@@ -64,7 +65,7 @@ func findLockouts(ctx context.Context, cfg *config.Config) (none models.Lockouts
 	}
 	defer database.Close()
 	keys := keyring.New(cfg.SecretKey, cfg.PreviousSecretKeys...)
-	accounts, err := auth.New(auth.Parts{Config: cfg, DB: database, Keys: keys, Providers: providers, Now: time.Now})
+	accounts, err := auth.New(core.Parts{Config: cfg, DB: database, Keys: keys, Providers: providers, Now: time.Now})
 	if err != nil {
 		return none, err
 	}

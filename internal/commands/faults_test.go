@@ -137,9 +137,9 @@ func TestPostgreSQLRestart(t *testing.T) {
 	app := testkit.StartStarter(t, testkit.Jobs(faultJobs))
 	b := app.SignedInAs("ada@example.com")
 	var workers sync.WaitGroup
-	workers.Go(func() { app.Auth.Jobs.Work(t.Context()) })
+	workers.Go(func() { app.Jobs.Work(t.Context()) })
 	t.Cleanup(workers.Wait)
-	waitForQueuedJobs(t, app.Auth.Config.DatabaseURL, "kind = 'foyer.sweep' AND state = 'completed'", 1)
+	waitForQueuedJobs(t, app.Config.DatabaseURL, "kind = 'foyer.sweep' AND state = 'completed'", 1)
 	postgres := func(action string) {
 		command := exec.Command(control[0], append(control[1:], action)...)
 		testkit.Must(t, testkit.Finish(t, "PostgreSQL to "+action, command.Run))
@@ -152,6 +152,6 @@ func TestPostgreSQLRestart(t *testing.T) {
 	}
 	testkit.Eventually(t, "it is ready", func() bool { return b.Get("/readyz").Status == http.StatusOK })
 	b.Post("/settings", "name", "Ada").ExpectDone()
-	testkit.Must(t, app.Auth.Jobs.Add(t.Context(), &app.DB.Queries, briefJob{}))
-	waitForQueuedJobs(t, app.Auth.Config.DatabaseURL, "kind = 'test.brief' AND state = 'completed'", 1)
+	testkit.Must(t, app.Jobs.Add(t.Context(), &app.DB.Queries, briefJob{}))
+	waitForQueuedJobs(t, app.Config.DatabaseURL, "kind = 'test.brief' AND state = 'completed'", 1)
 }

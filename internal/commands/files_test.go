@@ -49,7 +49,7 @@ func TestBackupAndRestoreTakeFilesAlong(t *testing.T) {
 }
 
 func TestABackupFromBeforeFilesRestores(t *testing.T) {
-	backup, err := os.ReadFile("auth/testdata/migration-3.db")
+	backup, err := os.ReadFile("../../auth/testdata/migration-3.db")
 	s := newSite(t)
 	testkit.Must(t, errors.Join(err, os.WriteFile(filepath.Join(s.dir, "old.db"), backup, 0o600)))
 	s.run(true, "Restored", "restore", "old.db")

@@ -47,8 +47,8 @@ func faultJobs(*auth.Service) []queue.Entry {
 }
 
 // workOnFaultJobs is "foyer work" with faultJobs.
-func workOnFaultJobs(ctx context.Context) error {
-	cfg, err := config.Load(config.Sources{Defaults: starterDefaults, LookupEnv: os.LookupEnv})
+func workOnFaultJobs(ctx context.Context, sources config.Sources) error {
+	cfg, err := config.Load(sources)
 	if err != nil {
 		return err
 	}
@@ -56,7 +56,7 @@ func workOnFaultJobs(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := a.Auth.Jobs.Register(faultJobs(a.Auth)...); err != nil {
+	if err := a.Jobs.Register(faultJobs(a.Auth)...); err != nil {
 		return err
 	}
 	fmt.Println("working")
@@ -93,7 +93,7 @@ func passAMinute(t *testing.T, database string) {
 func TestKillLosesNoJob(t *testing.T) {
 	t.Parallel()
 	web := testkit.StartStarter(t, testkit.Jobs(faultJobs))
-	database, jobs := web.Auth.Config.DatabaseURL, web.Auth.Jobs
+	database, jobs := web.Config.DatabaseURL, web.Jobs
 	testkit.Must(t, jobs.Add(t.Context(), &web.DB.Queries, hourLongJob{}))
 	for i := range 20 {
 		testkit.Must(t, jobs.Add(t.Context(), &web.DB.Queries, briefJob{i}))

@@ -3,41 +3,55 @@ package commands_test
 import (
 	"bytes"
 	"context"
-	_ "embed"
-	"log"
+	"fmt"
 	"net/http"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 
 	"example.com/foyer/db"
 	"example.com/foyer/internal/commands"
+	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/testkit"
 )
 
-//go:embed internal/testkit/starter.yaml
-var starterDefaults []byte
-
 // TestMain lets the test binary be the app, so that tests can run it as a process.
-// That app has the starter's settings in place of config.yaml, and none of your hooks.
+// That app has none of your hooks, and takes its default settings from the file that BE_THE_APP names.
 func TestMain(m *testing.M) {
 	if os.Getenv("BE_THE_APP") == "" {
 		os.Exit(m.Run())
 	}
-	if os.Getenv("WITH_FAULT_JOBS") != "" {
-		log.Fatal(workOnFaultJobs(context.Background()))
+	if err := beTheApp(); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
 	}
-	defaults = starterDefaults
-	runWith(commands.RunStarter)
+}
+
+func beTheApp() error {
+	defaults, err := os.ReadFile(os.Getenv("BE_THE_APP"))
+	if err != nil {
+		return err
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+	defer stop()
+	sources := config.Sources{Defaults: defaults, LookupEnv: os.LookupEnv}
+	if os.Getenv("WITH_FAULT_JOBS") != "" {
+		return workOnFaultJobs(ctx, sources)
+	}
+	return commands.RunStarter(ctx, os.Args[1:], sources, os.Stdout)
 }
 
 // site is a folder, empty at first, in which the binary runs.
 type site struct {
 	t                *testing.T
 	dir, url, config string
+	program          string
 	env              []string
 }
 
@@ -45,14 +59,18 @@ func newSite(t *testing.T, env ...string) *site {
 	t.Helper()
 	port, config := testkit.FreePort(t), filepath.Join(t.TempDir(), "config.yaml")
 	testkit.Must(t, os.WriteFile(config, []byte(testkit.Isolation), 0o600))
-	usual := []string{"BE_THE_APP=1", "PORT=" + port, "STAND_IN_PORT=0", "RATE_LIMITS=off"}
-	return &site{t: t, dir: t.TempDir(), url: "http://localhost:" + port, config: config, env: append(usual, env...)}
+	self, err := os.Executable()
+	testkit.Must(t, err)
+	defaults := filepath.Join(testkit.Root(), "internal", "testkit", "starter.yaml")
+	usual := []string{"BE_THE_APP=" + defaults, "PORT=" + port, "STAND_IN_PORT=0", "RATE_LIMITS=off"}
+	return &site{
+		t: t, program: self, dir: t.TempDir(), url: "http://localhost:" + port, config: config,
+		env: append(usual, env...),
+	}
 }
 
 func (s *site) command(args ...string) *exec.Cmd {
-	self, err := os.Executable()
-	testkit.Must(s.t, err)
-	process := exec.CommandContext(s.t.Context(), self, append([]string{"-config", s.config}, args...)...)
+	process := exec.CommandContext(s.t.Context(), s.program, append([]string{"-config", s.config}, args...)...)
 	process.Dir, process.Env = s.dir, s.env
 	return process
 }
@@ -104,6 +122,31 @@ func TestTheBinaryRunsAloneAndKeepsItsData(t *testing.T) {
 	s.serve()
 	testkit.Equal(t, "after a restart", b.Me().Email, "ada@example.com")
 	testkit.Equal(t, "journal", testkit.Query(t, s.sqliteFile(), "PRAGMA journal_mode"), []string{"wal"})
+}
+
+// The other tests run the commands without main.go, so this one builds the real program.
+func TestTheRealMainFunction(t *testing.T) {
+	s := newSite(t)
+	s.program = filepath.Join(t.TempDir(), "app.exe")
+	// Looking at these files makes "go test" run again when they change.
+	for _, file := range []string{"../../main.go", "../../config.yaml"} {
+		_, err := os.Stat(file)
+		testkit.Must(t, err)
+	}
+	build := []string{"build", "-ldflags=-s -w", "-buildvcs=false", "-o", s.program, "../.."}
+	built, err := exec.CommandContext(t.Context(), "go", build...).CombinedOutput()
+	testkit.True(t, "it builds", err == nil, string(built))
+	s.run(true, "foyer doctor", "-h")
+	s.run(false, `no command "docter"`, "docter")
+
+	// A product's own settings and hooks may need more than this test can give them.
+	if testkit.IsStarter() && runtime.GOOS != "windows" {
+		process, output := s.serve()
+		s.signIn("ada@example.com")
+		testkit.Must(t, process.Process.Signal(syscall.SIGTERM))
+		testkit.Must(t, testkit.Finish(t, "the process to end", process.Wait))
+		testkit.Contains(t, "the output", output(), "stopping")
+	}
 }
 
 func TestProductionNamesAllThatIsMissing(t *testing.T) {
@@ -252,7 +295,7 @@ func TestDoctorSendsMail(t *testing.T) {
 }
 
 func TestDoctorNoticesDataThatNoKeyOpens(t *testing.T) {
-	backup, err := os.ReadFile("auth/testdata/migration-3.db")
+	backup, err := os.ReadFile("../../auth/testdata/migration-3.db")
 	testkit.Must(t, err)
 	path := filepath.Join(t.TempDir(), "app.db")
 	testkit.Must(t, os.WriteFile(path, backup, 0o600))

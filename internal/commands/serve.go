@@ -32,7 +32,7 @@ func serve(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	defer a.Auth.DB.Close()
+	defer a.DB.Close()
 
 	listener, err := net.Listen("tcp", net.JoinHostPort(cfg.Host, strconv.Itoa(cfg.Port)))
 	if err != nil {
@@ -56,7 +56,7 @@ func serve(ctx context.Context, c *call) error {
 		o.Log.Info(`the workers are off, so jobs and mail wait for "foyer work"`)
 		// No other process can reach the development mailbox.
 		if cfg.Development && cfg.SMTPURL == "" {
-			defer inBackground(ctx, a.Auth.Mail.Run)()
+			defer inBackground(ctx, a.Mail.Run)()
 		}
 	}
 	select {

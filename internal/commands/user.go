@@ -21,7 +21,7 @@ func user(ctx context.Context, c *call) error {
 		var change func(id string) error
 		switch {
 		case verb == "list" && len(args) <= 1:
-			return c.listUsers(ctx, accounts.DB, optional(args, 0, ""))
+			return c.listUsers(ctx, a.DB, optional(args, 0, ""))
 		case verb == "invite" && len(args) >= 1:
 			return c.inviteUser(ctx, accounts, args[0], optional(args, 1, ""))
 		case verb == "promote" && len(args) >= 1:
@@ -36,14 +36,14 @@ func user(ctx context.Context, c *call) error {
 		default:
 			return errUsage
 		}
-		found, err := findUser(ctx, accounts.DB, args[0])
+		found, err := findUser(ctx, a.DB, args[0])
 		if err != nil {
 			return err
 		}
 		if err := change(found.ID); err != nil {
 			return err
 		}
-		changed, err := accounts.DB.User(ctx, found.ID)
+		changed, err := a.DB.User(ctx, found.ID)
 		if err != nil {
 			return err
 		}

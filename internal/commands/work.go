@@ -17,7 +17,7 @@ func work(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	defer a.Auth.DB.Close()
+	defer a.DB.Close()
 
 	if a.Metrics != nil { // feature:metrics
 		metricsServer, err := serveMetrics(a)

@@ -32,7 +32,7 @@ func TestJobPagesAreAccessible(t *testing.T) {
 	b.open(app.URL + "/admin/jobs").audit("admin-jobs-empty")
 
 	for _, due := range []time.Time{app.Now(), app.Now().Add(time.Hour)} {
-		testkit.Must(t, app.Auth.Jobs.AddAt(t.Context(), &app.DB.Queries, sampleJob{adaID}, due))
+		testkit.Must(t, app.Jobs.AddAt(t.Context(), &app.DB.Queries, sampleJob{adaID}, due))
 	}
 	testkit.Equal(t, "a job fails", app.TryJobs() != nil, true)
 	app.SMTP.RefuseNext(slices.Repeat([]int{451}, 20)...)

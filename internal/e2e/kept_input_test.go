@@ -106,7 +106,7 @@ func TestTextOutlivesItsSession(t *testing.T) {
 	t.Parallel()
 	b, app := openTabWithAxe(t), testkit.StartStarter(t)
 	b.signInAsAda(app).open(app.URL+galleryUpload).attach("plan.txt").fill("caption", "An hour's <b>work</b>")
-	database := app.Auth.Config.DatabaseURL
+	database := app.Config.DatabaseURL
 	testkit.Exec(t, database, "CREATE TABLE ended AS SELECT * FROM sessions; DELETE FROM sessions")
 	b.send(galleryUpload).refused(models.SignedOut).see("An hour's <b>work</b>").audit("session-ended")
 	app.ExpectRows("stored_files", 0)

@@ -97,7 +97,7 @@ func Query(t testing.TB, url, query string) (lines []string) {
 // Query is the function of that name, on the app's database.
 func (a *App) Query(query string) []string {
 	a.t.Helper()
-	return Query(a.t, a.Auth.Config.DatabaseURL, query)
+	return Query(a.t, a.Config.DatabaseURL, query)
 }
 
 // ExpectRows ends the test unless "SELECT … FROM from" has n rows.

@@ -172,7 +172,7 @@ func (r *Records) inserted(statement string, n sampleNumber) string {
 
 func (r *Records) exec(statement string) {
 	r.app.t.Helper()
-	Exec(r.app.t, r.app.Auth.Config.DatabaseURL, statement)
+	Exec(r.app.t, r.app.Config.DatabaseURL, statement)
 }
 
 func (r *Records) expectRows(n int) {

@@ -27,9 +27,9 @@ import (
 	"time"
 
 	"example.com/foyer/auth"
-	"example.com/foyer/db"
 	"example.com/foyer/internal/app"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/internal/logs"
 	"example.com/foyer/internal/queue"
 	"example.com/foyer/internal/standin"
@@ -43,9 +43,10 @@ const Isolation = "database_url: ${DATABASE_URL:-data/app.db}\nfiles_url: ${FILE
 
 // App is one running instance.
 type App struct {
+	core.Parts // DB, Jobs, Files, Config and the rest
+
 	URL     string // BASE_URL
 	Auth    *auth.Service
-	DB      *db.DB
 	Handler http.Handler
 	Metrics http.Handler // feature:metrics
 	StandIn *standin.Server
@@ -146,19 +147,19 @@ func (a *App) Another(options ...Option) *App {
 	}
 	running, err := app.New(t.Context(), o)
 	Must(t, err)
-	b.Auth, b.DB, b.Handler = running.Auth, running.Auth.DB, running.Handler
+	b.Parts, b.Auth, b.Handler = running.Parts, running.Auth, running.Handler
 	b.Metrics = running.Metrics // feature:metrics
 	for _, fn := range b.settings.setup {
 		fn(b.Auth)
 	}
 	for _, list := range b.settings.jobs {
-		Must(t, b.Auth.Jobs.Register(list(b.Auth)...))
+		Must(t, b.Jobs.Register(list(b.Auth)...))
 	}
 	server := app.Server(running.Handler, o.Log)
 	var work sync.WaitGroup
 	work.Go(func() { _ = server.Serve(listener) })
 	untilTestEnds := t.Context()
-	work.Go(func() { b.Auth.Mail.Run(untilTestEnds) })
+	work.Go(func() { running.Mail.Run(untilTestEnds) })
 	t.Cleanup(func() {
 		Must(t, server.Close())
 		Must(t, Finish(t, "the app to stop", func() error {

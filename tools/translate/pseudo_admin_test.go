@@ -20,7 +20,7 @@ func withFailingJob() testkit.Option {
 
 // walkAdminArea needs an app that was started withFailingJob.
 func walkAdminArea(in *inspector, app *testkit.App, admin *testkit.Browser, memberID string) {
-	testkit.Must(in.t, app.Auth.Jobs.Add(in.t.Context(), &app.DB.Queries, failingJob{}))
+	testkit.Must(in.t, app.Jobs.Add(in.t.Context(), &app.DB.Queries, failingJob{}))
 	testkit.Equal(in.t, "the job fails", app.TryJobs() != nil, true)
 	crawl(admin, alan, "/admin/jobs", "/admin?q=0")
 	user := "/admin/users/" + memberID
