@@ -3,7 +3,6 @@ package auth_test
 import (
 	"context"
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -57,7 +56,7 @@ func TestMerge(t *testing.T) {
 		app.ExpectRows("users", 1)
 		app.ExpectRows("disconnections", 1)
 		testkit.Equal(t, "told at home", len(app.Mails(homeEmail))-homeMails, 1)
-		testkit.Equal(t, "told at work", len(app.Mails(adaEmail)) > workMails, true)
+		testkit.True(t, "told at work", len(app.Mails(adaEmail)) > workMails, app.Mails(adaEmail))
 		expectActivity(t, app, work, models.EventAccountsMerged)
 	})
 
@@ -249,7 +248,7 @@ func TestMergeAndRecovery(t *testing.T) {
 		connect(own, "github", planted).ExpectPath("/check-email")
 		expectNoMerge(app, own.Post(mergePath, "other", id), models.Invalid)
 		link := app.Mail(adaEmail).Link
-		testkit.Equal(t, "Ada's mailbox decides", strings.Contains(link, mergeLinkPath), true)
+		testkit.Contains(t, "Ada's mailbox decides", link, mergeLinkPath)
 		resetPassword(app, app.Browser()).ExpectPath(reviewPath)
 		expectDeadLink(t, app, own.Get(link))
 	})

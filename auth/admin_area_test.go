@@ -2,7 +2,6 @@ package auth_test
 
 import (
 	"net/http"
-	"strings"
 	"testing"
 
 	"example.com/foyer/internal/testkit"
@@ -40,7 +39,7 @@ func TestAnAdminInvitesAndWithdraws(t *testing.T) {
 	app.ExpectRows("events WHERE kind = 'sign_up_invitation_withdrawn'", 1)
 	app.Advance(stale)
 	invite(malloryEmail).ExpectPath("/reauth")
-	testkit.Equal(t, "the log has the link", strings.Contains(app.Logs(), tokenOf(link)), false)
+	testkit.NotContains(t, "the log has the link", app.Logs(), tokenOf(link))
 }
 
 func TestAMailThatAnAdminCausesIsNotInTheAdminsLanguage(t *testing.T) {

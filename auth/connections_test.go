@@ -3,7 +3,6 @@ package auth_test
 import (
 	"fmt"
 	"net/http"
-	"strings"
 	"testing"
 
 	"example.com/foyer/auth"
@@ -127,7 +126,7 @@ func TestDisconnect(t *testing.T) {
 		app.RunJobs()
 		testkit.Equal(t, "sessions that stay", here.Me().Email+byGoogle.Me().Email, adaEmail+adaEmail)
 		testkit.Equal(t, "honoured after", app.StandIn.Honours(token.AccessToken), false)
-		testkit.Equal(t, "the notice names GitHub", strings.Contains(app.Mail(adaEmail).Text, "GitHub"), true)
+		testkit.Contains(t, "the notice names GitHub", app.Mail(adaEmail).Text, "GitHub")
 	})
 
 	t.Run("needs recent authentication", func(t *testing.T) {

@@ -1,7 +1,6 @@
 package auth_test
 
 import (
-	"strings"
 	"testing"
 
 	"example.com/foyer/internal/testkit"
@@ -32,7 +31,7 @@ func TestEmailAddress(t *testing.T) {
 		testkit.Equal(t, "before the proof", b.Me().Email, adaEmail)
 		b.Get(app.Mail(newEmail).Link).Send(confirmEmailPath)
 		testkit.Equal(t, "after", b.Me().Email, newEmail)
-		testkit.Equal(t, "the old one can undo it", strings.Contains(app.Mail(adaEmail).Link, undoPath), true)
+		testkit.Contains(t, "the old one can undo it", app.Mail(adaEmail).Link, undoPath)
 		expectDeadLink(t, app, app.Browser().Get(earlier))
 		useMagicLink(app, app.Browser(), newEmail).ExpectSignedIn()
 		app.ExpectRows("users", 1)
@@ -44,7 +43,7 @@ func TestEmailAddress(t *testing.T) {
 		early := mailedLink(app, b, "/settings/email", graceEmail)
 		app.SignedInAs(graceEmail)
 		late := mailedLink(app, b, "/settings/email", graceEmail)
-		testkit.Equal(t, "a link that changes the address", strings.Contains(late, confirmEmailPath), false)
+		testkit.NotContains(t, "a link that changes the address", late, confirmEmailPath)
 		b.Get(early).Send(confirmEmailPath)
 		testkit.Equal(t, "address", b.Me().Email, adaEmail)
 	})

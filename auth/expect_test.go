@@ -26,7 +26,7 @@ func offersOf(path string) string {
 
 func expectOffer(t *testing.T, page *testkit.Page, path string) {
 	t.Helper()
-	testkit.Equal(t, page.URL.Path+" offers "+path, page.Find(offersOf(path)).Length() > 0, true)
+	testkit.True(t, page.URL.Path+" offers "+path, page.Find(offersOf(path)).Length() > 0, page.Words())
 }
 
 func expectNoOffer(t *testing.T, page *testkit.Page, path string) {
@@ -39,7 +39,7 @@ func expectDeadLink(t *testing.T, app *testkit.App, page *testkit.Page) {
 	t.Helper()
 	_, err := app.Auth.MailLink(t.Context(), auth.Visitor{}, auth.LinkMagic, "never sent")
 	refusal, refused := errors.AsType[*models.Error](err)
-	testkit.Equal(t, "an unknown link is refused", refused, true)
+	testkit.True(t, "an unknown link is refused", refused, err)
 	page.ExpectError(models.Invalid).Expect(refusal.Message)
 }
 
@@ -52,14 +52,14 @@ func expectNotice(t *testing.T, app *testkit.App, kind models.EventKind, change 
 	app.ExpectRows(events, eventsBefore+1)
 	mails := app.Mails(adaEmail)[mailsBefore:]
 	testkit.Equal(t, "mails about "+string(kind), len(mails), 1)
-	testkit.Equal(t, "it leads to the activity", strings.HasSuffix(mails[0].Link, "/settings/activity"), true)
+	testkit.True(t, "it leads to the activity", strings.HasSuffix(mails[0].Link, "/settings/activity"), mails[0].Link)
 }
 
 // expectActivity needs b's account to have an event of this kind, and its activity page to list all of its events.
 func expectActivity(t *testing.T, app *testkit.App, b *testkit.Browser, kind models.EventKind) *testkit.Page {
 	t.Helper()
 	kinds := app.Query("SELECT kind FROM events WHERE user_id = '" + b.Me().ID + "'")
-	testkit.Equal(t, "the account has the event "+string(kind), slices.Contains(kinds, string(kind)), true)
+	testkit.True(t, "the account has the event "+string(kind), slices.Contains(kinds, string(kind)), kinds)
 	page := b.Get("/settings/activity")
 	expectCount(t, page, "tbody tr", len(kinds))
 	return page

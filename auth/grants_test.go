@@ -83,7 +83,7 @@ func TestRequestScopesConnectsAfterRecentAuthentication(t *testing.T) {
 	b := app.SignedInAs(adaEmail)
 	app.Advance(stale)
 	_, err := requestRepo(t, app, b)
-	testkit.Equal(t, "needs reauthentication", errors.Is(err, models.ErrNeedsReauth), true)
+	testkit.True(t, "needs reauthentication", errors.Is(err, models.ErrNeedsReauth), err)
 	b.Post("/reauth/provider/google").Choose(ada)
 	expectNotice(t, app, models.EventLinked, func() { grantRepo(t, app, b) })
 }

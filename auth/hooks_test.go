@@ -95,7 +95,7 @@ func TestActivityIsOwnAndPaged(t *testing.T) {
 	expectCount(t, last, nextPage, 0)
 	// The oldest row is the making of the account, so it is the only one that is named unlike the newest.
 	newest := first.Find("tbody strong").First().Text()
-	testkit.Equal(t, "the sign-up comes last", last.Find("tbody strong").Last().Text() != newest, true)
+	testkit.True(t, "the sign-up comes last", last.Find("tbody strong").Last().Text() != newest, last.Words())
 	for _, page := range []*testkit.Page{first, last} {
 		expectCount(t, page, "tbody tr:contains(GitHub)", 0)
 	}

@@ -138,7 +138,7 @@ func TestAnImportedUnverifiedAddressClaimsNothing(t *testing.T) {
 
 	for _, email := range []string{adaEmail, graceEmail} {
 		link := mailedLink(app, app.Browser(), "/forgot-password", email)
-		testkit.Equal(t, "a reset is offered", strings.Contains(link, resetPath), false)
+		testkit.NotContains(t, "a reset is offered", link, resetPath)
 	}
 	owner := signUp(app, adaEmail).Me()
 	testkit.Equal(t, "the mailbox opens the imported account", owner.ID == imported.ID, false)
@@ -241,11 +241,11 @@ func TestAnImportThatStopsCanRunAgain(t *testing.T) {
 	}
 	_, err := tryImport(app, rows...)
 	made := len(app.Query("SELECT id FROM users"))
-	testkit.Equal(t, "it stops part of the way", err != nil && 0 < made && made < total, true)
+	testkit.True(t, "it stops part of the way", err != nil && 0 < made && made < total, []any{err, made})
 	app.ExpectRows("identities", made)
 
 	failing = false
 	mustImport(t, app, rows...)
 	app.ExpectRows("users", total)
-	testkit.Equal(t, "hooks ran", len(ran) == total && ran["u0@example.com"], true)
+	testkit.True(t, "hooks ran", len(ran) == total && ran["u0@example.com"], ran)
 }

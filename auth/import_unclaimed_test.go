@@ -50,7 +50,8 @@ func TestAnUnclaimedAccountGoesToWhoeverProvesItsAddress(t *testing.T) {
 				testkit.Equal(t, "account", []any{me.ID, me.EmailVerified, me.Role}, []any{id, true, "editor"})
 				app.ExpectRows("users", 1)
 				isNotice := func(m testkit.Mail) bool { return strings.Contains(m.Text, claimWords()) }
-				testkit.Equal(t, "the owner is told", slices.ContainsFunc(app.Mails(adaEmail), isNotice), true)
+				mails := app.Mails(adaEmail)
+				testkit.True(t, "the owner is told", slices.ContainsFunc(mails, isNotice), mails)
 
 				stranger := app.Browser()
 				logIn(stranger, adaEmail, importedPassword) // feature:passwords

@@ -165,8 +165,8 @@ func TestMailFromAJob(t *testing.T) {
 	testkit.Equal(t, "headers that the subject added", m.Header.Get("Bcc"), "")
 	testkit.Equal(t, "elements that the text added", htmlOfMail(t, m).Find("b").Length(), 0)
 	for _, want := range []string{"<b>Hallo</b>", "Tippe:", "21:00"} {
-		testkit.Equal(t, want+" in the text", strings.Contains(m.Text, want), true)
-		testkit.Equal(t, want+" in the HTML", strings.Contains(htmlOfMail(t, m).Text(), want), true)
+		testkit.Contains(t, want+" in the text", m.Text, want)
+		testkit.Contains(t, want+" in the HTML", htmlOfMail(t, m).Text(), want)
 	}
 }
 
@@ -193,7 +193,7 @@ func TestErrorsWithArgumentsAreTranslated(t *testing.T) {
 	phrase, _ := limit.Phrase()
 	app := startTranslating(t, phrase.Format, "Bis %s", size.Format, "%d,%d kB", models.ErrNotFound.Message, "Nichts")
 	testkit.Equal(t, "German", app.Auth.Locales.Locale("de", "").Refusal(limit), "Bis 2,5 kB")
-	testkit.Equal(t, "English", strings.Contains(limit.Message, "2.5"), true)
+	testkit.Contains(t, "English", limit.Message, "2.5")
 	asking("de", app.Browser()).Get("/no/such/page").Expect("Nichts")
 }
 

@@ -39,8 +39,8 @@ func TestACodeWorksAsPeopleTypeIt(t *testing.T) {
 		digits := []rune(strings.Map(func(r rune) rune { return r - '0' + zero }, mail.Code))
 		typed := " " + string(digits[:4]) + "\u00a0" + string(digits[4:]) + "\u200f\n"
 		page.Send("/check-email", "code", typed).ExpectPath("/settings")
-		testkit.Equal(t, "the HTML has the code", strings.Contains(mail.HTML, mail.Code), true)
-		testkit.Equal(t, "the subject or the log has it", strings.Contains(mail.Subject+app.Logs(), mail.Code), false)
+		testkit.Contains(t, "the HTML has the code", mail.HTML, mail.Code)
+		testkit.NotContains(t, "the subject or the log has it", mail.Subject+app.Logs(), mail.Code)
 	}
 }
 
@@ -85,7 +85,7 @@ func TestGuessesAtCodesAreAlwaysLimited(t *testing.T) {
 	b, mail := askForCode(app, "/magic-link", email)
 	testkit.Equal(t, "guesses at one code", guess(b), 5)
 	refused := typeMailCode(b, mail.Code).ExpectError(models.TooMany)
-	testkit.Equal(t, "it says how long to wait", refused.Header.Get("Retry-After") != "", true)
+	testkit.True(t, "it says how long to wait", refused.Header.Get("Retry-After") != "", refused.Header)
 
 	b = app.Browser()
 	askForMail(b, pathsWithCodes[0], respelled)

@@ -61,7 +61,7 @@ func TestMailDelivery(t *testing.T) {
 			})
 			app.Advance(10 * time.Second)
 		}
-		testkit.Equal(t, "logged", strings.Contains(app.Logs(), tokenOf(app.Mail(adaEmail).Link)), false)
+		testkit.NotContains(t, "logged", app.Logs(), tokenOf(app.Mail(adaEmail).Link))
 	})
 
 	t.Run("is found under either spelling of its domain", func(t *testing.T) {
@@ -75,9 +75,9 @@ func TestMailDelivery(t *testing.T) {
 		app := startParallel(t)
 		connect(app.SignedInAs(adaEmail), "github", testkit.Person{Subject: "<b>1</b>"})
 		m := app.Mail(adaEmail)
-		testkit.Equal(t, "text", strings.Contains(m.Text, "<b>1</b>"), true)
-		testkit.Equal(t, "HTML", strings.Contains(m.HTML, "&lt;b&gt;1"), true)
-		testkit.Equal(t, "the link in the HTML", strings.Contains(m.HTML, `href="`+m.Link+`"`), true)
+		testkit.Contains(t, "text", m.Text, "<b>1</b>")
+		testkit.Contains(t, "HTML", m.HTML, "&lt;b&gt;1")
+		testkit.Contains(t, "the link in the HTML", m.HTML, `href="`+m.Link+`"`)
 		testkit.Equal(t, "from", m.Header.Get("From"), `"Foyer" <no-reply@localhost>`)
 		app.Browser().Post("/magic-link", "email", adaEmail+"\r\nBcc: eve@example.com").ExpectFieldError("email")
 	})

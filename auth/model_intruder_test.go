@@ -68,7 +68,7 @@ func undoAndCheck(t *testing.T, app *testkit.App, owner actor, id, link string) 
 	testkit.Equal(t, "the first identity", app.Query(first), firstBefore)
 	for _, email := range before {
 		isKept := slices.Contains(app.Query(identities), email)
-		testkit.Equal(t, email+" is kept or listed", isKept || strings.Contains(removed, email), true)
+		testkit.True(t, email+" is kept or listed", isKept || strings.Contains(removed, email), removed)
 	}
 }
 
@@ -205,6 +205,6 @@ func intrudeAndRecover(t *testing.T, seed uint64, how theft) (way string) {
 		}
 	}
 	testkit.Equal(t, "the owner is still in", owner.browser.Me().Email, owner.email(0))
-	testkit.Equal(t, "a request failed", strings.Contains(app.Logs(), "status=500"), false)
+	testkit.NotContains(t, "a request failed", app.Logs(), "status=500")
 	return way
 }

@@ -56,14 +56,14 @@ func TestRandomVisitorsJoinOnlyByInvitation(t *testing.T) {
 				s.run(app, a, provider, email, named.id == a.id)
 				for _, row := range app.Query("SELECT id, email FROM users") {
 					if id, address, _ := strings.Cut(row, " "); !slices.Contains(before, id) {
-						testkit.Equal(t, address+" was invited", slices.Contains(invited, address), true)
+						testkit.True(t, address+" was invited", slices.Contains(invited, address), invited)
 					}
 				}
 				app.ExpectRows("users WHERE role <> 'invited' OR NOT email_verified", 0)
 				checkInvariants(t, app, actors, a, makers)
 			}
 			testkit.Equal(t, "someone joined", len(makers) > 0, true)
-			testkit.Equal(t, "a request failed", strings.Contains(app.Logs(), "status=500"), false)
+			testkit.NotContains(t, "a request failed", app.Logs(), "status=500")
 		})
 	}
 }

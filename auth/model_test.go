@@ -172,7 +172,7 @@ func TestRandomLivesKeepAccountsApart(t *testing.T) {
 			checkInvariants(t, app, actors, a, makers)
 			happened = append(happened, app.Query("SELECT DISTINCT kind FROM events")...)
 		}
-		testkit.Equal(t, "a request failed", strings.Contains(app.Logs(), "status=500"), false)
+		testkit.NotContains(t, "a request failed", app.Logs(), "status=500")
 		return happened
 	})
 }

@@ -29,7 +29,7 @@ func TestPasswordSignUp(t *testing.T) {
 		expectDeadLink(t, app, b.Get(link))
 		logIn(app.Browser(), adaEmail, passphrase).ExpectPath("/dashboard")
 		hash := app.Query("SELECT password_hash FROM credentials")[0]
-		testkit.Equal(t, "hash", strings.HasPrefix(hash, "$argon2id$v=19$m=19456,t=2,p=1$"), true)
+		testkit.True(t, "hash", strings.HasPrefix(hash, "$argon2id$v=19$m=19456,t=2,p=1$"), hash)
 	})
 
 	t.Run("keeps no password that someone else chose", func(t *testing.T) {

@@ -3,7 +3,6 @@ package auth_test
 import (
 	"io"
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -28,7 +27,7 @@ func TestRevocation(t *testing.T) {
 		testkit.Equal(t, "the first try fails", app.TryJobs() != nil, true)
 		shown := app.Query("SELECT args, errors FROM river_job WHERE kind = 'foyer.revoke'")
 		testkit.Equal(t, "jobs", len(shown), 1)
-		testkit.Equal(t, "the token shows", strings.Contains(shown[0]+app.Logs(), access), false)
+		testkit.NotContains(t, "the token shows", shown[0]+app.Logs(), access)
 
 		app.StandIn.Intercept(nil)
 		app.Advance(time.Minute)

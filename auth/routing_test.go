@@ -2,7 +2,6 @@ package auth_test
 
 import (
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -56,7 +55,7 @@ func TestRouting(t *testing.T) {
 		me := b.Me()
 		testkit.Equal(t, "account", me.ID, id)
 		testkit.Equal(t, "providers", me.Providers, []string{"google", "github"})
-		testkit.Equal(t, "the notice names GitHub", strings.Contains(app.Mail(adaEmail).Text, "GitHub"), true)
+		testkit.Contains(t, "the notice names GitHub", app.Mail(adaEmail).Text, "GitHub")
 	})
 
 	t.Run("row 4: an unvouched email waits for the owner", func(t *testing.T) {
@@ -114,7 +113,7 @@ func TestRouting(t *testing.T) {
 		held := b.SignIn("google", ada).ExpectPath("/link")
 		expectOffer(t, held, "/login")
 		held.Send("/link/new").ExpectPath("/dashboard")
-		testkit.Equal(t, "verified and apart", b.Me().EmailVerified && b.Me().ID != before.ID, true)
+		testkit.True(t, "verified and apart", b.Me().EmailVerified && b.Me().ID != before.ID, b.Me())
 		testkit.Equal(t, "the other account", squatter.Me(), before)
 	})
 

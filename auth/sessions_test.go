@@ -129,7 +129,7 @@ func TestSessions(t *testing.T) {
 		testkit.Must(t, err)
 		b.Post("/logout")
 		err = app.Auth.DeleteAccount(t.Context(), auth.Visitor{Session: session})
-		testkit.Equal(t, "refused", errors.Is(err, models.ErrSignedOut), true)
+		testkit.True(t, "refused", errors.Is(err, models.ErrSignedOut), err)
 	})
 }
 

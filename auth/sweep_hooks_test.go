@@ -3,7 +3,6 @@ package auth_test
 import (
 	"context"
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
@@ -21,7 +20,7 @@ func TestAPanicInASweepingHookIsReportedAndStopsNoOther(t *testing.T) {
 		func(context.Context, time.Time) error { ran = true; return nil },
 	)
 	report := fmt.Sprint(service.Sweep(t.Context()))
-	testkit.Equal(t, "the report has the stack", strings.Contains(report, "sweep_hooks_test.go"), true)
+	testkit.Contains(t, "the report has the stack", report, "sweep_hooks_test.go")
 	testkit.Equal(t, "the next hook ran", ran, true)
 }
 

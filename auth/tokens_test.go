@@ -60,7 +60,7 @@ func TestTokens(t *testing.T) {
 		got := make([]string, 50)
 		testkit.Race(50, func(i int) { got[i] = token(t, instances[i%2], id, "sso").AccessToken })
 		testkit.Equal(t, "calls", calls.Load(), 1)
-		testkit.Equal(t, "one new token for all", len(slices.Compact(got)) == 1 && got[0] != old.AccessToken, true)
+		testkit.True(t, "one new token for all", len(slices.Compact(got)) == 1 && got[0] != old.AccessToken, got)
 	})
 
 	t.Run("a rotated refresh token is saved, scopes are updated and the profile is kept", func(t *testing.T) {
@@ -137,7 +137,7 @@ func TestTokens(t *testing.T) {
 		briefly, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
 		defer cancel()
 		_, err := app.Auth.Token(briefly, id, "sso")
-		testkit.Equal(t, "it waits", errors.Is(err, context.DeadlineExceeded), true)
+		testkit.True(t, "it waits", errors.Is(err, context.DeadlineExceeded), err)
 		app.Advance(time.Hour)
 		token(t, app, id, "sso")
 	})
@@ -196,7 +196,7 @@ func TestTokens(t *testing.T) {
 		id := signedIn(app, "sso", ada).Me().ID
 		app.Fail("token", http.StatusUnauthorized, `{"error": "invalid_request"}`)
 		_, err := app.Auth.ForceRefresh(t.Context(), id, "sso")
-		testkit.Equal(t, "dead after a 401", errors.Is(err, auth.ErrReconnect), false)
+		testkit.True(t, "a 401 asks for no reconnection", !errors.Is(err, auth.ErrReconnect), err)
 	})
 
 	t.Run("a token moved to another row does not open", func(t *testing.T) {
@@ -236,7 +236,7 @@ func TestTokens(t *testing.T) {
 		defer reply.Body.Close()
 		testkit.Equal(t, "header", reply.Header.Get("Seen"), "[]")
 		_, err = client.Get("http://api.invalid/") //nolint:bodyclose // there is no reply
-		testkit.Equal(t, "refused", strings.Contains(fmt.Sprint(err), "not reached by https"), true)
+		testkit.Contains(t, "refused", fmt.Sprint(err), "not reached by https")
 	})
 
 	t.Run("more scopes can be asked for later, of the same identity, and outlast a sign-in", func(t *testing.T) {
@@ -288,7 +288,7 @@ func TestForceRefresh(t *testing.T) {
 		_, err = app.Auth.ForceRefresh(t.Context(), id, "sso")
 		testkit.Must(t, err)
 		testkit.Equal(t, "refreshes", len(sent), 1)
-		testkit.Equal(t, "the one that was read is the live one", rotated != oldRefresh && rotated == <-sent, true)
+		testkit.True(t, "the one that was read is the live one", rotated != oldRefresh && rotated == <-sent, rotated)
 	})
 
 	t.Run("spends no refresh token twice when callers race", func(t *testing.T) {
@@ -346,7 +346,7 @@ func TestIDToken(t *testing.T) {
 	app.StandIn.Intercept(nil)
 	signedIn(app, "sso", ada)
 	testkit.Equal(t, "a sign-in keeps the wider grant", token(t, app, id, "sso").Scopes, []string{"openid", "more"})
-	testkit.Equal(t, "but replaces the ID token", last() != second && last() != "", true)
+	testkit.True(t, "but replaces the ID token", last() != second && last() != "", last())
 
 	app.Patch(map[string]string{"token": `{"id_token": "a.b.c"}`})
 	connect(b, "github", ada)
@@ -439,7 +439,7 @@ providers:
 		app := startParallel(t, "providers: {github: {fields: [login]}}")
 		got := fields(t, app, "github")
 		testkit.Equal(t, "login", got.Text("login"), "ada")
-		testkit.Equal(t, "fetched now", app.Now().Sub(got.FetchedAt) < time.Minute, true)
+		testkit.True(t, "fetched now", app.Now().Sub(got.FetchedAt) < time.Minute, got.FetchedAt)
 	})
 
 	t.Run("from fields_endpoint, and kept through its outage", func(t *testing.T) {

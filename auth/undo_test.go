@@ -2,7 +2,6 @@ package auth_test
 
 import (
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -51,7 +50,7 @@ func TestUndoingAChangeOfAddress(t *testing.T) {
 		testkit.Equal(t, "address", owner.Me().Email, adaEmail)
 		notices := app.Mails("third@example.com")[before:]
 		testkit.Equal(t, "notices to the address that lost it", len(notices), 1)
-		testkit.Equal(t, "the notice names the owner", strings.Contains(notices[0].Text, adaEmail), true)
+		testkit.Contains(t, "the notice names the owner", notices[0].Text, adaEmail)
 		expectActivity(t, app, owner, models.EventAccountRecovered)
 		app.ExpectRows("recovery_codes", 0) // feature:totp
 		app.SignedInAs(adaEmail)
@@ -303,7 +302,7 @@ func TestAChangeOfAddressEndsTheOldMailboxsSessions(t *testing.T) {
 	link := moveTo(app, mover, graceEmail)
 	byLink.ExpectSignedOut()
 	testkit.Equal(t, "still in", byProvider.Me().Email+" "+mover.Me().Email, graceEmail+" "+graceEmail)
-	testkit.Equal(t, "the link is logged", strings.Contains(app.Logs(), tokenOf(link)), false)
+	testkit.NotContains(t, "the link is logged", app.Logs(), tokenOf(link))
 }
 
 func TestAChangeOfAddressEndsTheSessionOfAnUndo(t *testing.T) {

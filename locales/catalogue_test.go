@@ -6,7 +6,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/locales"
 )
 
@@ -23,7 +23,7 @@ func loadPO(languagesAndFiles ...string) (*locales.Catalogue, error) {
 func readerOfPO(t *testing.T, languagesAndFiles ...string) locales.Locale {
 	t.Helper()
 	catalogue, err := loadPO(languagesAndFiles...)
-	testkit.Must(t, err)
+	check.Must(t, err)
 	return catalogue.Locale("", "")
 }
 
@@ -72,7 +72,7 @@ func TestTranslationsAreFilledIn(t *testing.T) {
 		{de.N("One hen", "%d hens", 1, 1), "One hen"},
 		{de.T("Save"), "Keep"},
 	} {
-		testkit.Equal(t, "the message", pair[0], pair[1])
+		check.Equal(t, "the message", pair[0], pair[1])
 	}
 }
 
@@ -108,12 +108,12 @@ func TestABadFileIsRefusedWithItsLine(t *testing.T) {
 func TestOnlyOfferedLanguagesAreRead(t *testing.T) {
 	files := fstest.MapFS{"de.po": {Data: []byte("broken")}, "pt_BR.po": {}}
 	catalogue, err := locales.Load(files, []string{"pt-br", "en", "EN"})
-	testkit.Must(t, err)
-	testkit.Equal(t, "the default", catalogue.Locale("de", "").Language(), "pt-BR")
-	testkit.Equal(t, "languages", len(catalogue.Offered()), 2)
+	check.Must(t, err)
+	check.Equal(t, "the default", catalogue.Locale("de", "").Language(), "pt-BR")
+	check.Equal(t, "languages", len(catalogue.Offered()), 2)
 	for _, name := range []string{"fr", "german", "../de"} {
 		_, err := locales.Load(files, []string{name})
-		testkit.Equal(t, "the error names "+name, strings.Contains(fmt.Sprint(err), name), true)
+		check.Contains(t, "the error names "+name, fmt.Sprint(err), name)
 	}
 }
 
@@ -139,14 +139,14 @@ func TestPluralRulesAsEditorsWriteThem(t *testing.T) {
 		for _, count := range []int{0, 1, 2, 5, 11, 12, 21, -22, 100, 103, 111, 5_000_000_000} {
 			got = append(got, reader.N("a", "b", count))
 		}
-		testkit.Equal(t, rule, strings.Join(got, " "), want)
+		check.Equal(t, rule, strings.Join(got, " "), want)
 	}
 }
 
 func TestAcceptLanguageIsMatched(t *testing.T) {
 	catalogue, err := loadPO("de", "", "en", "", "fr", "", "es", "", "ar", "", "ja", "",
 		"pt-BR", "", "zh-Hans", "", "nb", "")
-	testkit.Must(t, err)
+	check.Must(t, err)
 	for header, want := range map[string]string{
 		"fr-CA": "fr", "en-GB,de;q=0.9": "en", "it, ja;q=0.5": "ja", "de;q=0.1, es-MX": "es", "fr;q=0, ja": "ja",
 		"pt": "pt-BR", "pt-PT": "pt-BR", "zh-CN": "zh-Hans", "zh-TW": "zh-Hans", "no": "nb", "ar-EG": "ar",
@@ -162,14 +162,14 @@ func TestAcceptLanguageIsMatched(t *testing.T) {
 
 func TestOnlyTheNameOfAZoneIsAZone(t *testing.T) {
 	catalogue, err := loadPO("en", "")
-	testkit.Must(t, err)
+	check.Must(t, err)
 	for name := range strings.FieldsSeq("UTC Etc/GMT+5 America/Port-au-Prince America/Argentina/La_Rioja EST5EDT") {
-		testkit.Equal(t, name, catalogue.IsZone(name), true)
+		check.Equal(t, name, catalogue.IsZone(name), true)
 	}
 	for _, name := range []string{
 		"", "Local", "localtime", "posixrules", "posix/UTC", "right/UTC", "zone.tab", "Europe", "Mars/Olympus",
 		"Europe//Berlin", "Europe/./Berlin", "./UTC", "../zoneinfo/UTC", "/UTC", "UTC\n", "UTC\x00",
 	} {
-		testkit.Equal(t, name, catalogue.IsZone(name), false)
+		check.Equal(t, name, catalogue.IsZone(name), false)
 	}
 }

@@ -19,6 +19,7 @@ func admin(t *testing.T, app *testkit.App) *testkit.Browser {
 }
 
 func TestAnAdminNamesAnOwner(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	alan, boss := join(app, ada, path, alanEmail), admin(t, app)
 	graceID := grace.Me().ID
@@ -51,6 +52,7 @@ func TestAnAdminNamesAnOwner(t *testing.T) {
 }
 
 func TestADisabledUsersPersonalTeamTrapsNobody(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	ada := app.SignedInAs(adaEmail)
 	path := personal(ada)

@@ -18,6 +18,7 @@ func countReceived(b *testkit.Browser) int {
 }
 
 func TestAnInvitationNeedsNoLinkOnceSignedIn(t *testing.T) {
+	t.Parallel()
 	const alanEmail = "alan@example.com"
 	app, path, ada, grace := engines(t)
 	link := invite(ada, path, alanEmail)
@@ -38,6 +39,7 @@ func TestAnInvitationNeedsNoLinkOnceSignedIn(t *testing.T) {
 }
 
 func TestOnlyAVerifiedAddressSeesItsOpenInvitations(t *testing.T) {
+	t.Parallel()
 	const alanEmail = "alan@bücher.example"
 	app, path, ada, _ := engines(t)
 	invite(ada, path, "alan@xn--bcher-kva.example")
@@ -55,6 +57,7 @@ func TestOnlyAVerifiedAddressSeesItsOpenInvitations(t *testing.T) {
 }
 
 func TestAnInvitationCanBeDeclined(t *testing.T) {
+	t.Parallel()
 	app, path, ada, _ := engines(t)
 	invite(ada, path, "alan@example.com")
 	app.SignedInAs("alan@example.com").Get("/teams").Send(declineRoute).ExpectDone()

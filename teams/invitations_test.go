@@ -37,6 +37,7 @@ func expectDead(b *testkit.Browser, link string) {
 }
 
 func TestInvitingAndJoiningAreAudited(t *testing.T) {
+	t.Parallel()
 	app, path, ada, _ := engines(t)
 	ada.Get(path).Send("/teams/*/invitations", "email", alanEmail).Send(withdrawRoute)
 	expectAudited(t, app, models.EventTeamInvitationSent, []string{adaEmail}, graceEmail, "Engines")
@@ -49,6 +50,7 @@ func TestInvitingAndJoiningAreAudited(t *testing.T) {
 }
 
 func TestAnAcceptedInvitationShowsTheTeamToItsMemberAlone(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	alan, link := app.SignedInAs(alanEmail), invite(ada, path, alanEmail)
 	pages := make([]*testkit.Page, 3)
@@ -70,6 +72,7 @@ func TestAnAcceptedInvitationShowsTheTeamToItsMemberAlone(t *testing.T) {
 }
 
 func TestNoOpenInvitationBringsARemovedMemberBack(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	link := invite(ada, path, "new@example.com")
 	testkit.Exec(t, app.Config.DatabaseURL, "UPDATE users SET email = 'new@example.com' WHERE name = 'Grace'")
@@ -78,6 +81,7 @@ func TestNoOpenInvitationBringsARemovedMemberBack(t *testing.T) {
 }
 
 func TestInvitationsEndWhenTheirSenderStepsDown(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	setRole(ada, path, grace.Me().ID, "owner")
 	link := invite(grace, path, alanEmail)
@@ -86,6 +90,7 @@ func TestInvitationsEndWhenTheirSenderStepsDown(t *testing.T) {
 }
 
 func TestADisabledUsersInvitationsDoNotWork(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	setRole(ada, path, grace.Me().ID, "owner")
 	alan, link := app.SignedInAs(alanEmail), invite(ada, path, alanEmail)
@@ -100,6 +105,7 @@ func TestADisabledUsersInvitationsDoNotWork(t *testing.T) {
 }
 
 func TestTheSpellingsOfAnAddressAreOne(t *testing.T) {
+	t.Parallel()
 	const unicode, punycode = "kim@bücher.example", "kim@xn--bcher-kva.example"
 	for own, other := range map[string]string{unicode: punycode, punycode: unicode} {
 		app, path, ada, _ := engines(t)
@@ -113,12 +119,13 @@ func TestTheSpellingsOfAnAddressAreOne(t *testing.T) {
 }
 
 func TestAnInvitationsLinkIsShownOnce(t *testing.T) {
+	t.Parallel()
 	const cookie = "foyer_invitation_link"
 	app, path, ada, grace := engines(t)
 	reply := ada.NoRedirects().Post(path+"/invitations", "email", alanEmail).ExpectStatus(http.StatusSeeOther)
 	link := app.Mail(alanEmail).Link
 	for _, text := range []string{fmt.Sprint(reply.Header), app.Logs()} {
-		testkit.Equal(t, "the token is in "+text, strings.Contains(text, tokenOf(link)), false)
+		testkit.NotContains(t, "the token is in "+text, text, tokenOf(link))
 	}
 
 	grace.SetCookie(cookie, ada.Cookie(cookie))

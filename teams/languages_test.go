@@ -55,7 +55,7 @@ func TestTeamsSpeakEachMembersLanguage(t *testing.T) {
 	testkit.Must(t, app.DB.SetUserLanguage(t.Context(), ada.Me().ID, "de"))
 	accept(grace, app.Mail(graceEmail).Link).ExpectDone()
 	const news = graceEmail + " ist in Team von Ada"
-	testkit.Equal(t, "the owner's mail", strings.Contains(app.Mail(adaEmail).Text, news), true)
+	testkit.Contains(t, "the owner's mail", app.Mail(adaEmail).Text, news)
 	ada.Get("/settings/activity").Expect(news)
 	grace.Get("/settings/activity").ExpectNo(news)
 }

@@ -68,6 +68,7 @@ func expectAudited(t *testing.T, app *testkit.App, kind models.EventKind, users 
 }
 
 func TestChangingOwnersNeedsRecentAuthentication(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	alan := join(app, ada, path, alanEmail)
 	adaID, graceID, alanID := ada.Me().ID, grace.Me().ID, alan.Me().ID
@@ -91,6 +92,7 @@ func TestChangingOwnersNeedsRecentAuthentication(t *testing.T) {
 }
 
 func TestChangesAreAuditedAndMailed(t *testing.T) {
+	t.Parallel()
 	const ada, alan, grace = adaEmail, alanEmail, graceEmail
 	all, owners := []string{ada, alan, grace}, []string{ada, grace}
 	// Ada and Grace are owners, and Alan is a member.
@@ -124,7 +126,7 @@ func TestChangesAreAuditedAndMailed(t *testing.T) {
 
 			text := expectAudited(t, app, c.kind, c.audited, c.actor, c.member, "Engines")
 			if testkit.IsStarter() && len(c.audited) > 0 {
-				testkit.Equal(t, text+" names the role", strings.Contains(text, c.role), true)
+				testkit.Contains(t, text+" names the role", text, c.role)
 			}
 			for _, email := range c.audited {
 				activity := browsers[email].Get("/settings/activity").Expect(text).Find("table").Text()
@@ -134,7 +136,7 @@ func TestChangesAreAuditedAndMailed(t *testing.T) {
 			for _, email := range all {
 				for _, mail := range app.Mails(email)[mailsBefore[email]:] {
 					recipients = append(recipients, email)
-					testkit.Equal(t, "the mail says "+text, strings.Contains(mail.Text, text), true)
+					testkit.Contains(t, "the mail says "+text, mail.Text, text)
 				}
 			}
 			testkit.Equal(t, "mailed to", recipients, c.mailed)
@@ -143,6 +145,7 @@ func TestChangesAreAuditedAndMailed(t *testing.T) {
 }
 
 func TestOwnersHearOfADeletedOwner(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	setRole(ada, path, grace.Me().ID, "owner")
 	deleteAccount(grace)
@@ -152,6 +155,7 @@ func TestOwnersHearOfADeletedOwner(t *testing.T) {
 }
 
 func TestAChangeFailsWithItsRecord(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	testkit.Exec(t, app.Config.DatabaseURL, "DROP TABLE events")
 	ada.Get(path).Send(removeRoute).ExpectStatus(http.StatusInternalServerError)
@@ -159,6 +163,7 @@ func TestAChangeFailsWithItsRecord(t *testing.T) {
 }
 
 func TestAnUnverifiedAddressIsNotMailed(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	testkit.Exec(t, app.Config.DatabaseURL, "UPDATE users SET email_verified = FALSE WHERE name = 'Grace'")
 	makeOwner(ada, path, grace)
@@ -167,6 +172,7 @@ func TestAnUnverifiedAddressIsNotMailed(t *testing.T) {
 }
 
 func TestTheLimitOnMailBlocksNothingAndHidesNoRemoval(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	graceID, before := grace.Me().ID, len(app.Mails(graceEmail))
 	for i := range 35 {
@@ -176,10 +182,12 @@ func TestTheLimitOnMailBlocksNothingAndHidesNoRemoval(t *testing.T) {
 	app.ExpectRows("events WHERE kind = 'team_role_changed'", 2*35)
 	ada.Get(path).Send(removeRoute).ExpectDone()
 	removal := expectAudited(t, app, models.EventTeamMemberRemoved, []string{adaEmail, graceEmail}, graceEmail)
-	testkit.Equal(t, "the removal is mailed to her", slices.Contains(mailed(app, removal), graceEmail), true)
+	told := mailed(app, removal)
+	testkit.True(t, "the removal is mailed to her", slices.Contains(told, graceEmail), told)
 }
 
 func TestMembersCanGoWhenTheOwnerIsDisabled(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	alan := join(app, ada, path, alanEmail)
 	adaID := disable(t, app, ada)
@@ -192,6 +200,7 @@ func TestMembersCanGoWhenTheOwnerIsDisabled(t *testing.T) {
 }
 
 func TestCodeCanActByAUsersID(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	s, ctx, teamID := teams.Service{Parts: app.Auth.Parts}, t.Context(), strings.TrimPrefix(path, "/teams/")
 	adaID, graceID, alanID := ada.Me().ID, grace.Me().ID, app.SignedInAs(alanEmail).Me().ID
@@ -212,7 +221,7 @@ func TestCodeCanActByAUsersID(t *testing.T) {
 	testkit.Equal(t, "mailed to", mailed(app, removal), []string{alanEmail})
 	disable(t, app, ada)
 	refusal, _ := errors.AsType[*models.Error](s.Delete(ctx, adaID, teamID))
-	testkit.Equal(t, "a disabled owner is refused", refusal != nil && refusal.Code == models.Forbidden, true)
+	testkit.True(t, "a disabled owner is refused", refusal != nil && refusal.Code == models.Forbidden, refusal)
 	testkit.Must(t, s.Leave(ctx, adaID, teamID))
 	testkit.Must(t, s.Delete(ctx, graceID, teamID))
 	app.ExpectRows("team_members WHERE team_id <> user_id", 0)

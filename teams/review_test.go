@@ -8,6 +8,7 @@ import (
 )
 
 func TestTheReviewShowsWhoLatelyJoinedOrBecameAnOwner(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	expectNewcomers := func(b *testkit.Browser, n int) *testkit.Page {
 		t.Helper()

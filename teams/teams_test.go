@@ -2,7 +2,6 @@ package teams_test
 
 import (
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -52,6 +51,7 @@ func makeOwner(owner *testkit.Browser, path string, member *testkit.Browser) {
 }
 
 func TestPersonalTeam(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	testkit.Equal(t, "active team", active(b), personal(b))
@@ -59,11 +59,12 @@ func TestPersonalTeam(t *testing.T) {
 		b.Post(personal(b) + action).Expect(teams.ErrPersonal.Message)
 	}
 	name := app.Query("SELECT name FROM teams")[0]
-	testkit.Equal(t, name+" is named after her", strings.Contains(name, "Ada"), true)
+	testkit.Contains(t, name+" is named after her", name, "Ada")
 	b.Post("/settings/export").Expect(`"name": "` + name + `"`)
 }
 
 func TestUsersFromBeforeTeamsGetTheirs(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	database, dropTeams := app.Config.DatabaseURL, "DROP TABLE teams"
@@ -77,6 +78,7 @@ func TestUsersFromBeforeTeamsGetTheirs(t *testing.T) {
 }
 
 func TestANewSessionStartsInTheTeamThatWasEnteredLast(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	testkit.Equal(t, "active teams", []string{active(ada), active(grace)}, []string{path, path})
 	later := app.SignedInAs(adaEmail)
@@ -93,6 +95,7 @@ func TestANewSessionStartsInTheTeamThatWasEnteredLast(t *testing.T) {
 }
 
 func TestChoosingATeamOnTheDashboardSwitchesToIt(t *testing.T) {
+	t.Parallel()
 	if !testkit.IsStarter() {
 		t.Skip("skipped: the dashboard is yours")
 	}
@@ -104,6 +107,7 @@ func TestChoosingATeamOnTheDashboardSwitchesToIt(t *testing.T) {
 }
 
 func TestInvitations(t *testing.T) {
+	t.Parallel()
 	const alan = "alan@example.com"
 	app, path, ada, grace := engines(t)
 	link := invite(ada, path, alan)
@@ -133,6 +137,7 @@ func TestInvitations(t *testing.T) {
 }
 
 func TestARemovedOwnerLeavesNoInvitationBehind(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	makeOwner(ada, path, grace)
 	grace.Get(path).Send("/teams/*/invitations", "email", "her.other@example.com")
@@ -141,6 +146,7 @@ func TestARemovedOwnerLeavesNoInvitationBehind(t *testing.T) {
 }
 
 func TestOutsidersAndMembersCannotManage(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	ada.Post(path+"/invitations", "email", "alan@example.com")
 	invitation := "/invitations/" + app.Query("SELECT id FROM team_invitations")[0] + "/withdraw"
@@ -163,6 +169,7 @@ func TestOutsidersAndMembersCannotManage(t *testing.T) {
 }
 
 func TestATeamKeepsAnOwner(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	ada.Post(path + "/leave").Expect(teams.ErrNeedsOwner.Message)
 	ada.Post(path+"/members/"+ada.Me().ID+"/role", "role", "member").Expect(teams.ErrNeedsOwner.Message)
@@ -184,6 +191,7 @@ func TestATeamKeepsAnOwner(t *testing.T) {
 }
 
 func TestDeleting(t *testing.T) {
+	t.Parallel()
 	app, path, ada, grace := engines(t)
 	ada.Get(path).Send(path + "/delete")
 	grace.Get(path).ExpectStatus(http.StatusNotFound)
@@ -193,6 +201,7 @@ func TestDeleting(t *testing.T) {
 
 // feature:passwords
 func TestAResetVoidsTheAccountsInvitations(t *testing.T) {
+	t.Parallel()
 	app, path, ada, _ := engines(t)
 	ada.Get(path).Send("/teams/*/invitations", "email", "mallory@example.com")
 	ada.Post("/forgot-password", "email", adaEmail)
@@ -201,6 +210,7 @@ func TestAResetVoidsTheAccountsInvitations(t *testing.T) {
 }
 
 func TestRecoveryVoidsTheAccountsInvitations(t *testing.T) {
+	t.Parallel()
 	app, path, ada, _ := engines(t)
 	ada.Get(path).Send("/teams/*/invitations", "email", "mallory@example.com")
 	app.ExpectRows("team_invitations", 1)
@@ -210,6 +220,7 @@ func TestRecoveryVoidsTheAccountsInvitations(t *testing.T) {
 }
 
 func TestARepeatedFormMakesOneTeam(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	page := app.SignedInAs(adaEmail).Get("/teams")
 	testkit.Race(3, func(int) { page.Send("/teams", "name", "Engines").ExpectDone().Expect(adaEmail) })

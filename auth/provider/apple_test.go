@@ -13,6 +13,7 @@ func TestAppleSignsIn(t *testing.T) {
 }
 
 func TestAppleBelievesOnlyTheNameFromTheBrowser(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: apple")
 	b := app.Browser()
 	const forged = `{"name": {"firstName": "Eve"}, "email": "victim@example.com"}`
@@ -22,6 +23,7 @@ func TestAppleBelievesOnlyTheNameFromTheBrowser(t *testing.T) {
 }
 
 func TestApplesTokenNeedsASubject(t *testing.T) {
+	t.Parallel()
 	for _, claims := range []string{`{"sub": null}`, `{"sub": "a\u0000b"}`} {
 		app := start(t, "type: apple")
 		app.Patch(patches{"id_token": claims})

@@ -89,6 +89,7 @@ func keyFile(t *testing.T) string {
 }
 
 func TestBadCallbacksAreRefusedBeforeTheCodeIsSpent(t *testing.T) {
+	t.Parallel()
 	const jwt, formPost = "oidc, response_mode: jwt", "oidc, response_mode: form_post"
 	untouched := func(_ *testkit.App, b *testkit.Browser, params url.Values) *testkit.Page { return get(b, params) }
 	refused := func(t *testing.T, typ string, spoil spoil, cause string) *testkit.Page {
@@ -171,6 +172,7 @@ func TestBadCallbacksAreRefusedBeforeTheCodeIsSpent(t *testing.T) {
 }
 
 func TestResponseModes(t *testing.T) {
+	t.Parallel()
 	encrypted := "form_post.jwt, jarm_key_file: " + keyFile(t)
 	for _, mode := range []string{"query", "form_post", "jwt", "query.jwt", "form_post.jwt", encrypted} {
 		t.Run(mode, func(t *testing.T) {
@@ -184,11 +186,12 @@ func TestResponseModes(t *testing.T) {
 func alert(page *testkit.Page) string { return page.Find("[role=alert]").Text() }
 
 func TestUntidyPeople(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	b := app.Browser()
 	failed := get(b, with(answer(t, b), "error", "invalid_scope")).ExpectError(models.Invalid)
 	cancelled := b.Get("/auth/it?next=/settings").Submit("Cancel").ExpectError(models.Invalid)
-	testkit.Equal(t, "a cancel reads like a failure", alert(cancelled) == alert(failed), false)
+	testkit.True(t, "a cancel does not read like a failure", alert(cancelled) != alert(failed), alert(failed))
 	cancelled.Follow("/auth/it").Choose(ada).ExpectPath("/settings")
 
 	b = app.Browser()
@@ -210,6 +213,7 @@ func TestUntidyPeople(t *testing.T) {
 }
 
 func TestAPrefetchBeginsAndSpendsNothing(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	for _, header := range [][2]string{
 		{"Sec-Purpose", "prefetch"}, {"Sec-Purpose", "prefetch;prerender"},
@@ -229,6 +233,7 @@ func TestAPrefetchBeginsAndSpendsNothing(t *testing.T) {
 }
 
 func TestAnExpiredAttemptStillKnowsWhereItLed(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	for _, wait := range []time.Duration{16 * time.Minute, 20 * time.Hour} {
 		b := app.Browser()
@@ -247,6 +252,7 @@ func TestAnExpiredAttemptStillKnowsWhereItLed(t *testing.T) {
 }
 
 func TestAProvidersWordsStayOffThePage(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	b := app.Browser()
 	params := answer(t, b)
@@ -257,6 +263,7 @@ func TestAProvidersWordsStayOffThePage(t *testing.T) {
 }
 
 func TestACodeFromAnotherAttemptFailsPKCE(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: github")
 	thief := app.Browser()
 	stolen := answer(t, app.Browser()).Get("code")
@@ -264,6 +271,7 @@ func TestACodeFromAnotherAttemptFailsPKCE(t *testing.T) {
 }
 
 func TestTheStandInIsStrict(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc, client_id: id, client_secret: secret, issuer: '${STAND_IN_URL}/sso'")
 	b, verifier := app.Browser(), oauth2.GenerateVerifier()
 	request := url.Values{

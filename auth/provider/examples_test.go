@@ -187,6 +187,7 @@ func startExample(t *testing.T, name string) *testkit.App {
 }
 
 func TestTheManualsExamplesSignIn(t *testing.T) {
+	t.Parallel()
 	for name := range shapes {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -200,6 +201,7 @@ func TestTheManualsExamplesSignIn(t *testing.T) {
 }
 
 func TestReauthenticationSignsOutOfCognitoFirst(t *testing.T) {
+	t.Parallel()
 	app := startExample(t, "cognito")
 	b := app.Browser()
 	b.Get("/auth/cognito").ExpectPath("/dashboard")
@@ -209,10 +211,11 @@ func TestReauthenticationSignsOutOfCognitoFirst(t *testing.T) {
 	app.Advance(20 * time.Minute)
 	lenient := app.Another(testkit.Config("providers: {cognito: {skip_auth_time: true}}"))
 	target := b.Via(lenient).NoRedirects().Post("/reauth/provider/cognito").Header.Get("Location")
-	testkit.Equal(t, "skip_auth_time leaves the session", strings.Contains(target, "/oauth2/authorize?"), true)
+	testkit.Contains(t, "skip_auth_time leaves the session", target, "/oauth2/authorize?")
 }
 
 func TestAnotherAccountSignsOutOfCognitoFirst(t *testing.T) {
+	t.Parallel()
 	target := startExample(t, "cognito").Browser().NoRedirects().Get("/auth/cognito?switch=1").Header.Get("Location")
-	testkit.Equal(t, "it leads to /logout", strings.Contains(target, "/logout?"), true)
+	testkit.Contains(t, "it leads to /logout", target, "/logout?")
 }

@@ -13,6 +13,7 @@ func TestFacebookSignsIn(t *testing.T) {
 }
 
 func TestFacebooksPictureURLLasts(t *testing.T) {
+	t.Parallel()
 	const expiring = `"url": "https://platform-lookaside.fbsbx.com/platform/profilepic/?asid=42&ext=1700000000"`
 	app := start(t, "type: facebook")
 	for data, want := range map[string]string{
@@ -27,6 +28,7 @@ func TestFacebooksPictureURLLasts(t *testing.T) {
 }
 
 func TestFacebooksDeclinedScopesAreLeftOut(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: facebook")
 	app.Patch(patches{"user": `{"permissions": {"data": [
 		{"permission": "public_profile", "status": "granted"}, {"permission": "email", "status": "declined"}]}}`})

@@ -26,13 +26,14 @@ type patches = map[string]string
 // expectRefusal needs a page with a way forward, the cause in the log, and no account.
 func expectRefusal(t *testing.T, app *testkit.App, page *testkit.Page, cause string) {
 	t.Helper()
-	testkit.Equal(t, "a way forward", page.Find(`a[href^="/auth/"], a[href="/login"]`).Length() > 0, true)
-	testkit.Equal(t, "the server failed", page.Status == http.StatusInternalServerError, false)
+	testkit.True(t, "a way forward", page.Find(`a[href^="/auth/"], a[href="/login"]`).Length() > 0, page.Words())
+	testkit.True(t, "the status is not 500", page.Status != http.StatusInternalServerError, page.Words())
 	app.ExpectLog(cause)
 	app.ExpectRows("users", 0)
 }
 
 func TestWhatProvesIdentityIsCheckedStrictly(t *testing.T) {
+	t.Parallel()
 	hourAhead := fmt.Sprint(time.Now().Add(time.Hour).Unix())
 	for _, c := range []struct {
 		typ, cause string
@@ -105,6 +106,7 @@ func unsigned(token string) string {
 var jwtPattern = regexp.MustCompile(`eyJ[\w-]+\.[\w-]+\.[\w-]+`)
 
 func TestSignatures(t *testing.T) {
+	t.Parallel()
 	app, key := start(t, "type: oidc"), newKey(t)
 	byOtherKey := func(token string) string {
 		return resign(t, token, jose.SigningKey{Algorithm: jose.ES256, Key: key})
@@ -138,6 +140,7 @@ func TestSignatures(t *testing.T) {
 }
 
 func TestAllElseIsForgiven(t *testing.T) {
+	t.Parallel()
 	soon := fmt.Sprint(time.Now().Add(time.Minute).Unix())
 	for name, c := range map[string]struct {
 		patches  patches
@@ -178,6 +181,7 @@ func TestAllElseIsForgiven(t *testing.T) {
 }
 
 func TestAProviderThatIsDownStopsNothingElse(t *testing.T) {
+	t.Parallel()
 	const config = "provider_timeout: 3s\nstand_in: {providers: [google, it]}\nproviders: {it: {type: oidc}}"
 	app := testkit.StartStarter(t, testkit.Config(config))
 	app.Fail("discovery", http.StatusServiceUnavailable, "")
@@ -201,6 +205,7 @@ func TestAProviderThatIsDownStopsNothingElse(t *testing.T) {
 }
 
 func TestAFailedExchangeIsSentOnceAndLogsNoSecret(t *testing.T) {
+	t.Parallel()
 	const credentials = "client_id: id, client_secret: hush-hush, "
 	app := start(t, credentials+"type: oidc, issuer: '${STAND_IN_URL}/sso', token_auth: post")
 	codes := make(chan string, 10)
@@ -215,13 +220,15 @@ func TestAFailedExchangeIsSentOnceAndLogsNoSecret(t *testing.T) {
 	})
 	expectRefusal(t, app, app.Browser().SignIn("it", ada), "invalid_client")
 	testkit.Equal(t, "requests", len(codes), 1)
-	testkit.Equal(t, "leaked", strings.Contains(app.Logs(), <-codes) || strings.Contains(app.Logs(), "hush"), false)
+	testkit.NotContains(t, "the log", app.Logs(), <-codes)
+	testkit.NotContains(t, "the log", app.Logs(), "hush")
 }
 
 // guarded is a page that needs recent authentication.
 const guarded = "/settings/email"
 
 func TestReauthenticationAsksForAFreshSignIn(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	b := app.Browser()
 	b.SignIn("it", ada)
@@ -245,6 +252,7 @@ func TestReauthenticationAsksForAFreshSignIn(t *testing.T) {
 }
 
 func TestSkipAuthTimeAcceptsAnOldSessionAtTheProvider(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc, skip_auth_time: true")
 	app.Patch(patches{"id_token": fmt.Sprintf(`{"auth_time": %d}`, time.Now().Unix())})
 	b := app.Browser()
@@ -254,6 +262,7 @@ func TestSkipAuthTimeAcceptsAnOldSessionAtTheProvider(t *testing.T) {
 }
 
 func TestASubjectOfZeroInAnIDTokenIsSomeone(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	for _, subject := range []string{`"0"`, `0`} {
 		app.Patch(patches{"id_token": `{"sub": ` + subject + `}`})
@@ -263,6 +272,7 @@ func TestASubjectOfZeroInAnIDTokenIsSomeone(t *testing.T) {
 }
 
 func TestPKCEAndTheNonceAreSkippedOneByOne(t *testing.T) {
+	t.Parallel()
 	for settings, want := range map[string][2]bool{
 		"type: oidc": {true, true}, "type: oidc, skip_pkce: true": {false, true},
 		"type: oidc, skip_nonce: true": {true, false}, "type: oauth2, skip_pkce: true": {false, false},
@@ -279,12 +289,14 @@ func TestPKCEAndTheNonceAreSkippedOneByOne(t *testing.T) {
 }
 
 func TestSkipNonceStillRefusesAnotherAttemptsToken(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc, skip_nonce: true")
 	app.Patch(patches{"id_token": `{"nonce": "another"}`})
 	expectRefusal(t, app, app.Browser().SignIn("it", ada), "its nonce")
 }
 
 func TestSignedUserinfo(t *testing.T) {
+	t.Parallel()
 	const sound = `{"iss": "https://it.stand-in.example", "aud": "stand-in-it"}`
 	otherKey := jose.SigningKey{Algorithm: jose.ES256, Key: newKey(t)}
 	with := func(claims string) func(string) string {
@@ -312,7 +324,7 @@ func TestSignedUserinfo(t *testing.T) {
 		b := app.Browser()
 		b.SignIn("it", ada).ExpectPath("/dashboard")
 		testkit.Equal(t, settings, fmt.Sprint(b.Me().Email, b.Me().EmailVerified), fmt.Sprint(ada.Email, true))
-		testkit.Equal(t, "fields failed", strings.Contains(app.Logs(), "were not fetched"), false)
+		testkit.NotContains(t, "fields failed", app.Logs(), "were not fetched")
 	}
 	for cause, change := range map[string]func(string) string{
 		"its issuer is":      with(`{"iss": "https://other.example"}`),
@@ -330,6 +342,7 @@ func TestSignedUserinfo(t *testing.T) {
 }
 
 func TestTheSecretFollowsNoRedirect(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: github")
 	app.StandIn.Intercept(func(endpoint string, w http.ResponseWriter, r *http.Request, next http.Handler) {
 		if endpoint == "token" && r.URL.RawQuery == "" {

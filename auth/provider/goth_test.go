@@ -9,6 +9,7 @@ import (
 )
 
 func TestAGothProviderThatCannotBeMadeSafeIsRefused(t *testing.T) {
+	t.Parallel()
 	const defaults = `{port: 1, host: localhost, database_url: x, default_role: x,
   session: {idle_timeout: 1h, lifetime: 1h}, providers: {x: }}`
 	cfg, err := config.Load(config.Sources{

@@ -15,6 +15,7 @@ func TestMicrosoftSignsIn(t *testing.T) {
 
 // One object id in two tenants is two people.
 func TestMicrosoftAdmitsTheConfiguredTenants(t *testing.T) {
+	t.Parallel()
 	const work, personal = standin.WorkTenant, standin.PersonalTenant
 	const other = "11111111-2222-3333-4444-555555555555"
 	for tenant, c := range map[string]struct{ admits, refuses []string }{
@@ -32,6 +33,7 @@ func TestMicrosoftAdmitsTheConfiguredTenants(t *testing.T) {
 }
 
 func TestMicrosoftsTokenMustNameItsTenant(t *testing.T) {
+	t.Parallel()
 	for cause, claims := range map[string]string{
 		"its issuer is": `{"tid": "another"}`, "lacks tid or oid": `{"oid": null}`,
 	} {
@@ -42,6 +44,7 @@ func TestMicrosoftsTokenMustNameItsTenant(t *testing.T) {
 }
 
 func TestMicrosoftsCallbackMustNameOneOfItsIssuers(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: microsoft")
 	b, spent := app.Browser(), countExchanges(app)
 	page := get(b, with(answer(t, b), "iss", "https://other.example/v2.0"))
@@ -50,12 +53,14 @@ func TestMicrosoftsCallbackMustNameOneOfItsIssuers(t *testing.T) {
 }
 
 func TestMicrosoftKeepsTheScopesThatItNeeds(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: microsoft, scopes: [Mail.Read]")
 	app.Browser().SignIn("it", ada)
 	testkit.Equal(t, "scopes", app.Query("SELECT scopes FROM identities"), []string{"openid Mail.Read profile"})
 }
 
 func TestFieldsComeFromMicrosoftGraph(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: microsoft, fields: [jobTitle]")
 	b := app.Browser()
 	b.SignIn("it", ada)
@@ -65,12 +70,14 @@ func TestFieldsComeFromMicrosoftGraph(t *testing.T) {
 }
 
 func TestMicrosoftIsSentOnePromptAtATime(t *testing.T) {
+	t.Parallel()
 	const chooser = "select_account"
 	expectPrompts(t, start(t, "type: microsoft"), prompts{"", chooser, chooser})
 	expectPrompts(t, start(t, "type: microsoft, auth_params: {prompt: consent}"), prompts{"consent", chooser, chooser})
 }
 
 func TestMicrosoftsEmailMayBeAListOfOne(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: microsoft")
 	app.Patch(patches{"id_token": `{"email": ["ada@example.com"]}`})
 	app.Browser().SignIn("it", ada).ExpectPath("/dashboard")

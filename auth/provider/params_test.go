@@ -27,6 +27,7 @@ func expectPrompts(t *testing.T, app *testkit.App, want prompts) {
 }
 
 func TestPrompts(t *testing.T) {
+	t.Parallel()
 	const offline, chooser = "oidc, scopes: [email, offline_access]", "select_account"
 	for settings, want := range map[string]prompts{
 		"google":                                {"", chooser, "consent " + chooser},
@@ -46,12 +47,14 @@ func TestPrompts(t *testing.T) {
 }
 
 func TestAnOIDCProviderIsAskedForTheChooserThatItLists(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oidc")
 	app.Patch(patches{"discovery": `{"prompt_values_supported": ["login", "select_account"]}`})
 	testkit.Equal(t, "prompt", promptOf(app.Browser().Get("/auth/it?switch=1")), "select_account")
 }
 
 func TestTheWishForAnotherAccountIsKept(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: github")
 	b := app.SignedInAs(ada.Email)
 	cancelled := b.Get("/login?switch=1").Follow("/auth/it").Submit("Cancel").ExpectError(models.Invalid)

@@ -7,6 +7,7 @@ import (
 )
 
 func TestAnIdentityOfATypeThatTheAppLacksCanBeDisconnected(t *testing.T) {
+	t.Parallel()
 	const disconnect = "/settings/connections/bygone/disconnect"
 	app := start(t, "type: oidc")
 	b := app.SignedInAs(ada.Email)
@@ -19,6 +20,7 @@ func TestAnIdentityOfATypeThatTheAppLacksCanBeDisconnected(t *testing.T) {
 }
 
 func TestAnIdleEntryOfATypeThatTheAppLacksIsLogged(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t, testkit.Config("providers: {bygone: {client_id: ''}}"))
 	app.ExpectLog("providers.bygone.type")
 	app.ExpectLog("if it was removed")

@@ -52,6 +52,7 @@ func expectSignIn(t *testing.T, settings string, vouches bool) {
 }
 
 func TestEachTypeSignsInAndVouchesByItsOwnRule(t *testing.T) {
+	t.Parallel()
 	const outside = "client_id: 12345, client_secret: 'p@ss word+/=', "
 	for settings, vouches := range map[string]bool{
 		"type: google": true, "type: github": true, "type: oidc": true, "type: oauth2": true, "type: spotify": false,
@@ -69,6 +70,7 @@ func TestEachTypeSignsInAndVouchesByItsOwnRule(t *testing.T) {
 }
 
 func TestATypeNeedsNoEntryToBePlayed(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t, testkit.Env("STAND_IN", "oidc, oauth2"))
 	app.Browser().SignIn("oauth2", ada).ExpectPath("/dashboard")
 }
@@ -95,6 +97,7 @@ func expectAbilities(t *testing.T, settings string, can abilities) {
 }
 
 func TestEachTypeRefreshesAndRevokesWhereItCan(t *testing.T) {
+	t.Parallel()
 	for typ, can := range map[string]abilities{
 		"google": {true, true}, "oidc, scopes: [email, offline_access]": {true, true},
 		"github": {false, true}, "oauth2": {true, false}, "spotify": {true, false},
@@ -122,10 +125,12 @@ func expectAdmitted(t *testing.T, settings string, admits, refuses []string) {
 }
 
 func TestGoogleAdmitsOnlyTheHostedDomain(t *testing.T) {
+	t.Parallel()
 	expectAdmitted(t, "type: google, hosted_domain: Example.com", []string{"example.com"}, []string{"", "example.org"})
 }
 
 func TestOIDCWithExplicitEndpointsNeedsNoDiscovery(t *testing.T) {
+	t.Parallel()
 	const endpoints = "auth_url: 'https://a.example/a?realm=1', token_url: 'https://a.example/t'"
 	app := start(t, "type: oidc, issuer: 'https://a.example', jwks_url: 'https://a.example/k', "+endpoints)
 	app.Fail("discovery", http.StatusNotFound, "")
@@ -133,6 +138,7 @@ func TestOIDCWithExplicitEndpointsNeedsNoDiscovery(t *testing.T) {
 }
 
 func TestGitHubEmails(t *testing.T) {
+	t.Parallel()
 	entry := func(email string, primary, verified bool) string {
 		return fmt.Sprintf(`{"email": %q, "primary": %t, "verified": %t}`, email, primary, verified)
 	}
@@ -177,6 +183,7 @@ func TestGitHubEmails(t *testing.T) {
 }
 
 func TestWhereGitHubsAPIIs(t *testing.T) {
+	t.Parallel()
 	for site, want := range map[string]string{
 		"https://acme.ghe.com/":    "api.acme.ghe.com/user",
 		"https://git.notghe.com":   "git.notghe.com/api/v3/user",
@@ -196,6 +203,7 @@ func TestWhereGitHubsAPIIs(t *testing.T) {
 }
 
 func TestGitHubIsSentAValidTokenToRevoke(t *testing.T) {
+	t.Parallel()
 	for age, want := range map[time.Duration]string{time.Hour: "first", 9 * time.Hour: "renewed"} {
 		app, revoked := start(t, "type: github"), make(chan string, 1)
 		app.StandIn.Intercept(func(endpoint string, w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -223,6 +231,7 @@ func TestGitHubIsSentAValidTokenToRevoke(t *testing.T) {
 }
 
 func TestAnOutageOfTheEmailListStopsOnlyNewcomers(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: github")
 	app.Browser().SignIn("it", ada)
 	app.StandIn.Intercept(func(endpoint string, w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -239,12 +248,14 @@ func TestAnOutageOfTheEmailListStopsOnlyNewcomers(t *testing.T) {
 }
 
 func TestGitHubsGrantedScopes(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: github, scopes: [repo]")
 	app.Browser().SignIn("it", ada)
 	testkit.Equal(t, "scopes", app.Query("SELECT scopes FROM identities"), []string{"repo user:email"})
 }
 
 func TestPlainOAuthAtAnotherServerInheritsNoAccount(t *testing.T) {
+	t.Parallel()
 	app := start(t, "type: oauth2, issuer: 'https://id.example'")
 	app.Browser().SignIn("it", ada).ExpectPath("/dashboard")
 	b := app.Another(testkit.Config("providers: {it: {token_url: 'https://other.example/token'}}")).Browser()
@@ -253,6 +264,7 @@ func TestPlainOAuthAtAnotherServerInheritsNoAccount(t *testing.T) {
 }
 
 func TestAnEmailMayBeAListOfOne(t *testing.T) {
+	t.Parallel()
 	for list, path := range map[string]string{
 		`["ada@example.com"]`: "/dashboard", `["ada@example.com", "b@example.com"]`: "/signup/email",
 		`[]`: "/signup/email", `[{}]`: "/signup/email",

@@ -56,8 +56,7 @@ func measureDashboard(b *testing.B, yaml, language string) {
 	app := startApp(b, populate(b, 10_000), yaml)
 	time.Sleep(time.Second)
 	b.ReportMetric(app.peakMB(), "idle-MB")
-	isInLanguage := strings.Contains(app.firstUser().Get("/dashboard").Body, `lang="`+language+`"`)
-	testkit.Equal(b, "the page is in "+language, isInLanguage, true)
+	testkit.Contains(b, "the page", app.firstUser().Get("/dashboard").Body, `lang="`+language+`"`)
 	bare := startBaseline(b, app, "/dashboard")
 	got := compare(app.dashboard(10_000), bare.dashboard(10_000), app.dashboard(10_000).amidWrites())
 	reading, baseline, writing := got[0], got[1], got[2]

@@ -14,6 +14,7 @@ func checksSecondFactors() (checks bool) {
 }
 
 func TestDoctorCountsLockouts(t *testing.T) {
+	t.Parallel()
 	database := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+database)
 	s.serve()
@@ -25,11 +26,11 @@ func TestDoctorCountsLockouts(t *testing.T) {
 	testkit.Exec(t, database, `INSERT INTO credentials VALUES ('`+id+`', '', FALSE, 'sealed', 0)`)
 	// No key opens that secret, which is why doctor fails.
 	output := s.run(false, "users: 1 locked out with no usable way", "doctor")
-	testkit.Equal(t, "it names the user", strings.Contains(output, id), true)
+	testkit.Contains(t, "it names the user", output, id)
 	warns := strings.Contains(output, "users: 1 locked out by a second factor")
-	testkit.Equal(t, "it warns of the second factor", warns, !checksSecondFactors())
+	testkit.True(t, "it warns of a second factor only if nothing checks one", warns != checksSecondFactors(), output)
 
 	s.run(true, id, "user", "clear-totp", id)
 	output = s.run(true, "no usable way", "doctor")
-	testkit.Equal(t, "it still warns", strings.Contains(output, "second factor"), false)
+	testkit.NotContains(t, "it still warns", output, "second factor")
 }

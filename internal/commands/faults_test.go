@@ -35,6 +35,7 @@ func trySignUp(t *testing.T, url, email string) bool {
 }
 
 func TestKillLosesNoAcknowledgedAccount(t *testing.T) {
+	t.Parallel()
 	database := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+database)
 	var acknowledged sync.Map
@@ -53,12 +54,12 @@ func TestKillLosesNoAcknowledgedAccount(t *testing.T) {
 				}
 			}
 		})
-		testkit.Equal(t, "it lasted until the kill", count.Load() >= 20, true)
+		testkit.True(t, "it lasted until the kill", count.Load() >= 20, count.Load())
 	}
 	s.serve()
 	stored := testkit.Query(t, database, "SELECT email FROM users")
 	for email := range acknowledged.Range {
-		testkit.Equal(t, fmt.Sprint(email, " is stored"), slices.Contains(stored, email.(string)), true)
+		testkit.True(t, fmt.Sprint(email, " is stored"), slices.Contains(stored, email.(string)), stored)
 	}
 	for _, table := range []string{"identities", "sessions", "events"} {
 		lacking := "SELECT email FROM users WHERE id NOT IN (SELECT user_id FROM " + table + ")"
@@ -67,6 +68,7 @@ func TestKillLosesNoAcknowledgedAccount(t *testing.T) {
 }
 
 func TestSixtyFourWriters(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	instances := []*testkit.App{app, app.Another()}
 	testkit.Race(64, func(i int) {
@@ -79,6 +81,7 @@ func TestSixtyFourWriters(t *testing.T) {
 }
 
 func TestTheNumberOfConnectionsIsASetting(t *testing.T) {
+	t.Parallel()
 	url := testkit.NewDatabase(t)
 	if !db.IsPostgres(url) {
 		t.Skip("skipped: TEST_DATABASE_URL names no PostgreSQL server")
@@ -87,10 +90,11 @@ func TestTheNumberOfConnectionsIsASetting(t *testing.T) {
 	testkit.Race(16, func(i int) { app.SignedInAs(fmt.Sprintf("user%d@example.com", i)) })
 	others := app.Query(`SELECT pid FROM pg_stat_activity
 		WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid()`)
-	testkit.Equal(t, fmt.Sprint(len(others), " connections are within the limit"), len(others) <= 2, true)
+	testkit.True(t, "there are at most 2 connections", len(others) <= 2, others)
 }
 
 func TestASignInBegunOnOneInstanceEndsOnAnother(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.Browser()
 	callback := b.Get("/auth/google").Callback(testkit.Verified("ada@example.com"))
@@ -98,6 +102,7 @@ func TestASignInBegunOnOneInstanceEndsOnAnother(t *testing.T) {
 }
 
 func TestSIGTERMFinishesRequests(t *testing.T) {
+	t.Parallel()
 	if runtime.GOOS == "windows" {
 		t.Skip("skipped: Windows has no SIGTERM")
 	}

@@ -13,6 +13,7 @@ import (
 )
 
 func TestCommandsWithFilesOnS3(t *testing.T) {
+	t.Parallel()
 	buckets := s3mem.New()
 	server := httptest.NewServer(gofakes3.New(buckets).Server())
 	defer server.Close()
@@ -23,10 +24,11 @@ func TestCommandsWithFilesOnS3(t *testing.T) {
 	s.run(true, "applied", "migrate", "up")
 	output += s.run(true, "files are left out", "backup", "copy.db")
 	output += s.run(true, "files are left out", "restore", "-force", "copy.db")
-	testkit.Equal(t, "the secret shows", strings.Contains(output, "hunter2"), false)
+	testkit.NotContains(t, "the secret shows", output, "hunter2")
 }
 
 func TestDoctorFailsAStoreThatTakesOnlySmallFiles(t *testing.T) {
+	t.Parallel()
 	buckets := s3mem.New()
 	testkit.Must(t, buckets.CreateBucket("uploads"))
 	store := gofakes3.New(buckets).Server()

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"testing"
 
 	"example.com/foyer/db"
@@ -21,6 +20,7 @@ func uploadToGallery(form *testkit.Page, content string) (saved *testkit.Page, l
 }
 
 func TestBackupAndRestoreTakeFilesAlong(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	process, _ := s.serve()
 	b := s.signIn("ada@example.com")
@@ -31,7 +31,7 @@ func TestBackupAndRestoreTakeFilesAlong(t *testing.T) {
 	testkit.Must(t, os.Mkdir(filepath.Join(s.dir, "clash.db.files"), 0o700))
 	s.run(false, "clash.db.files exists", "backup", "clash.db")
 	_, err := os.Stat(filepath.Join(s.dir, "clash.db"))
-	testkit.Equal(t, "half a backup is gone", errors.Is(err, fs.ErrNotExist), true)
+	testkit.True(t, "half a backup is gone", errors.Is(err, fs.ErrNotExist), err)
 	s.stop(process)
 
 	output := s.run(true, "in place", "restore", "-force", "copy.db")
@@ -49,6 +49,7 @@ func TestBackupAndRestoreTakeFilesAlong(t *testing.T) {
 }
 
 func TestABackupFromBeforeFilesRestores(t *testing.T) {
+	t.Parallel()
 	backup, err := os.ReadFile("../../auth/testdata/migration-3.db")
 	s := newSite(t)
 	testkit.Must(t, errors.Join(err, os.WriteFile(filepath.Join(s.dir, "old.db"), backup, 0o600)))
@@ -56,10 +57,11 @@ func TestABackupFromBeforeFilesRestores(t *testing.T) {
 }
 
 func TestDoctorTriesTheFolderForFiles(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	s := newSite(t, "FILES_URL="+folder)
 	output := s.run(true, "takes a write", "doctor")
-	testkit.Equal(t, "it warns with SQLite", strings.Contains(output, "local folder"), false)
+	testkit.NotContains(t, "it warns with SQLite", output, "local folder")
 	left, err := os.ReadDir(folder)
 	testkit.Must(t, err)
 	testkit.Equal(t, "files left behind", len(left), 0)

@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"example.com/foyer/internal/testkit"
 )
 
 func TestUserImport(t *testing.T) {
+	t.Parallel()
 	const hash = "$2y$04$abcdefghijklmnopqrstuuaML/z5oxXvfkoKAYW84OJbNrgVBRAKi"
 	const good = "email,password_hash,provider,subject,totp_secret\nada@example.com," + hash + ",github,42,ABC\n"
 	database := testkit.NewDatabase(t)
@@ -22,8 +22,8 @@ func TestUserImport(t *testing.T) {
 
 	write(good + hash + ",,,\ngrace@example.com,," + hash + ",1\n")
 	output := s.run(false, "line 4:", "user", "import", "users.csv")
-	testkit.Equal(t, "line 3 is listed", strings.Contains(output, "line 3:"), true)
-	testkit.Equal(t, "a hash is shown", strings.Contains(output, hash[7:20]), false)
+	testkit.Contains(t, "line 3 is listed", output, "line 3:")
+	testkit.NotContains(t, "a hash is shown", output, hash[7:20])
 	write("email\n")
 	s.run(false, "no users", "user", "import", "users.csv")
 	s.run(false, "plain file", "user", "import", ".")
@@ -40,6 +40,7 @@ func TestUserImport(t *testing.T) {
 }
 
 func TestUserImportLeavesOutWhatItIsToldTo(t *testing.T) {
+	t.Parallel()
 	database := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+database)
 	s.serve()
@@ -55,13 +56,14 @@ func TestUserImportLeavesOutWhatItIsToldTo(t *testing.T) {
 
 	output := s.run(true, "Imported: 1.", command...)
 	for _, left := range []string{"(b@x.io)", "(a@x.io)", "(d@x.io)"} {
-		testkit.Equal(t, left+" is listed", strings.Contains(output, left), true)
+		testkit.Contains(t, left+" is listed", output, left)
 	}
 	emails := testkit.Query(t, database, "SELECT email FROM users ORDER BY email")
 	testkit.Equal(t, "users", emails, []string{"c@x.io"})
 }
 
 func TestUserImportLeavesOutEveryRowOfADuplicate(t *testing.T) {
+	t.Parallel()
 	database := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+database)
 	s.serve()
@@ -81,7 +83,7 @@ f@x.io,,,,,`
 	output := s.run(true, "listed above: 9.", "user", "import", "users.csv", "-skip-faults")
 	for line := 2; line <= 10; line++ {
 		listed := fmt.Sprintf("line %d:", line)
-		testkit.Equal(t, listed, strings.Contains(output, listed), true)
+		testkit.Contains(t, listed, output, listed)
 	}
 	testkit.Equal(t, "users", testkit.Query(t, database, "SELECT email FROM users"), []string{"f@x.io"})
 }

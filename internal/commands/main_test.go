@@ -113,6 +113,7 @@ func (s *site) signIn(email string) *testkit.Browser {
 }
 
 func TestTheBinaryRunsAloneAndKeepsItsData(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	process, _ := s.serve()
 	b := s.signIn("ada@example.com")
@@ -126,6 +127,7 @@ func TestTheBinaryRunsAloneAndKeepsItsData(t *testing.T) {
 
 // The other tests run the commands without main.go, so this one builds the real program.
 func TestTheRealMainFunction(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.program = filepath.Join(t.TempDir(), "app.exe")
 	// Looking at these files makes "go test" run again when they change.
@@ -150,6 +152,7 @@ func TestTheRealMainFunction(t *testing.T) {
 }
 
 func TestProductionNamesAllThatIsMissing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, "BASE_URL=http://example.com")
 	s.run(false, "SECRET_KEY")
 	s.run(false, "BASE_URL: must be https")
@@ -157,6 +160,7 @@ func TestProductionNamesAllThatIsMissing(t *testing.T) {
 }
 
 func TestHelp(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	for name := range strings.FieldsSeq("serve work doctor migrate backup restore copy-db secret rotate-keys user") {
 		s.run(true, "foyer "+name, name, "-h")
@@ -167,6 +171,7 @@ func TestHelp(t *testing.T) {
 }
 
 func TestMigrate(t *testing.T) {
+	t.Parallel()
 	url := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+url, "SECRET_KEY="+testkit.SecretKey)
 	s.run(true, "pending", "migrate", "status")
@@ -185,6 +190,7 @@ func TestMigrate(t *testing.T) {
 }
 
 func TestBackupAndRestore(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.run(false, "there is no database", "backup", "copy.db")
 	process, _ := s.serve()
@@ -208,6 +214,7 @@ func TestBackupAndRestore(t *testing.T) {
 }
 
 func TestCopyDB(t *testing.T) {
+	t.Parallel()
 	target := testkit.NewDatabase(t)
 	if !db.IsPostgres(target) {
 		t.Skip("skipped: TEST_DATABASE_URL names no PostgreSQL server")
@@ -244,6 +251,7 @@ func TestCopyDB(t *testing.T) {
 }
 
 func TestKeysAndUsers(t *testing.T) {
+	t.Parallel()
 	database := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+database, "SECRET_KEY="+testkit.SecretKey)
 	s.serve()
@@ -254,7 +262,7 @@ func TestKeysAndUsers(t *testing.T) {
 	s.run(false, "no user has", "user", "promote", "boss@example.com")
 	s.run(true, "admin", "user", "promote", "ADA@example.com")
 	promotion := testkit.Query(t, database, "SELECT detail FROM events WHERE kind = 'role_changed'")[0]
-	testkit.Equal(t, "the event names a user as its cause", strings.Contains(promotion, "@"), false)
+	testkit.NotContains(t, "the event names a user as its cause", promotion, "@")
 	b.Get("/admin").Click("ada@example.com").Expect(promotion) // feature:admin
 	s.run(true, "disabled", "user", "disable", b.Me().ID)
 	b.ExpectSignedOut()
@@ -269,6 +277,7 @@ func TestKeysAndUsers(t *testing.T) {
 }
 
 func TestDoctor(t *testing.T) {
+	t.Parallel()
 	const sso = "providers: {sso: {type: oidc, client_id: id, client_secret: secret, issuer: '${STAND_IN_URL}/sso'}}"
 	app := testkit.StartStarter(t, testkit.Config(sso))
 	s := newSite(t, "SMTP_URL="+app.SMTP.URL, "STAND_IN_URL="+app.StandIn.URL)
@@ -278,10 +287,11 @@ func TestDoctor(t *testing.T) {
 	app.Fail("discovery", http.StatusNotFound, "")
 	s.env = append(s.env, "DATABASE_URL=postgres://me:hunter2@127.0.0.1:"+testkit.FreePort(t)+"/app")
 	output := s.run(false, "checks that failed: 3", "doctor")
-	testkit.Equal(t, "the password shows", strings.Contains(output, "hunter2"), false)
+	testkit.NotContains(t, "the password shows", output, "hunter2")
 }
 
 func TestDoctorSendsMail(t *testing.T) {
+	t.Parallel()
 	s, server := newSite(t), testkit.StartSMTP(t)
 	s.run(false, "SMTP_URL is not set", "doctor", "-mail", "ada@example.com")
 	s.env = append(s.env, "SMTP_URL="+server.URL)
@@ -295,6 +305,7 @@ func TestDoctorSendsMail(t *testing.T) {
 }
 
 func TestDoctorNoticesDataThatNoKeyOpens(t *testing.T) {
+	t.Parallel()
 	backup, err := os.ReadFile("../../auth/testdata/migration-3.db")
 	testkit.Must(t, err)
 	path := filepath.Join(t.TempDir(), "app.db")
@@ -307,7 +318,7 @@ func TestDoctorNoticesDataThatNoKeyOpens(t *testing.T) {
 	s := newSite(t, "DATABASE_URL="+path)
 	found := s.run(false, "no key opens", "doctor")
 	for _, want := range []string{"1 in credentials", "in identities", "1 in tickets", "1 in mails"} {
-		testkit.Equal(t, want, strings.Contains(found, want), true)
+		testkit.Contains(t, want, found, want)
 	}
 	after, err := os.ReadFile(path)
 	testkit.Must(t, err)

@@ -8,6 +8,7 @@ import (
 )
 
 func TestAWorkerServesMetrics(t *testing.T) {
+	t.Parallel()
 	address := "127.0.0.1:" + testkit.FreePort(t)
 	s := newSite(t, "METRICS_ADDR="+address)
 	s.startWorker()

@@ -4,13 +4,13 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"testing"
 
 	"example.com/foyer/internal/testkit"
 )
 
 func TestADatabaseMovesFromAFolderNamedTildeToTheHomeFolder(t *testing.T) {
+	t.Parallel()
 	if runtime.GOOS == "windows" {
 		t.Skip("skipped: Windows has no HOME")
 	}
@@ -23,7 +23,7 @@ func TestADatabaseMovesFromAFolderNamedTildeToTheHomeFolder(t *testing.T) {
 	s.env = append(s.env, "DATABASE_URL=~/app.db")
 	process, output := s.serve()
 	testkit.Equal(t, "in the folder named ~", b.Me().Email, "ada@example.com")
-	testkit.Equal(t, "it warns", strings.Contains(output(), "letter for letter"), true)
+	testkit.Contains(t, "it warns", output(), "letter for letter")
 	s.stop(process)
 
 	s.run(true, filepath.Join(home, "copy.db"), "backup", "~/copy.db")

@@ -9,6 +9,7 @@ import (
 )
 
 func TestUserRecover(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, "DATABASE_URL="+testkit.NewDatabase(t))
 	s.serve()
 	intruder, owner := s.signIn("mallory@example.com"), testkit.NewBrowser(t, s.url)

@@ -9,6 +9,7 @@ import (
 )
 
 func TestAnOperatorClearsASecondFactorThatNoKeyOpens(t *testing.T) {
+	t.Parallel()
 	database := testkit.NewDatabase(t)
 	s := newSite(t, "DATABASE_URL="+database)
 	_, log := s.serve()

@@ -9,6 +9,7 @@ import (
 )
 
 func TestInvitingTheFirstAdmin(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, "APP_ENV=production", "SECRET_KEY="+testkit.SecretKey, "SIGN_UP=invited")
 	s.run(true, "", "migrate", "up")
 	s.run(false, "", "user", "invite", "no address")

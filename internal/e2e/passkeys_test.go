@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -113,7 +112,7 @@ func (b *tab) explains() *tab {
 	words := b.wait("explanation", `document.querySelector("[data-passkey] [role=alert]:not([hidden])").textContent`)
 	unused := b.eval(`document.querySelector("[data-unused]").dataset.unused`)
 	duplicate := b.eval(`document.querySelector("[data-duplicate]").dataset.duplicate`)
-	testkit.Equal(b.t, words+" names a known cause", words == unused || words == duplicate, true)
+	testkit.True(b.t, words+" names a known cause", words == unused || words == duplicate, []string{unused, duplicate})
 	return b
 }
 
@@ -121,7 +120,7 @@ func (b *tab) explains() *tab {
 func (b *tab) refusesPasskey() {
 	b.t.Helper()
 	words := b.refused(models.Invalid).eval("document.body.innerText")
-	testkit.Equal(b.t, "the challenge had expired", strings.Contains(words, auth.ErrExpired.Message), false)
+	testkit.NotContains(b.t, "the challenge had expired", words, auth.ErrExpired.Message)
 }
 
 func TestPasskeys(t *testing.T) {

@@ -38,7 +38,7 @@ func (r Resource) CheckAPI(t *testing.T) {
 		body := r.asJSON(url.Values{field.Name: {value}, r.Version: {"2"}})
 		refused := api.SendJSON(http.MethodPatch, record, body).ExpectStatus(status)
 		messages := Decode[struct{ Fields map[string]string }](refused).Fields
-		Equal(t, "there is an error for "+field.Name, messages[field.Name] != "", true)
+		True(t, "there is an error for "+field.Name, messages[field.Name] != "", messages)
 	}
 	stranger := other.Browser.APIClient()
 	for _, address := range []string{record, "/api" + other.URL + "/" + id} {

@@ -46,10 +46,11 @@ func open(t testing.TB, url string) *sql.DB {
 	if db.IsPostgres(url) {
 		cfg, err := pgx.ParseConfig(url)
 		Must(t, err)
-		cfg.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe // the server may be behind a pooler
+		// This mode caches nothing, so it works behind a pooler and after a change to a table.
+		cfg.DefaultQueryExecMode = pgx.QueryExecModeExec
 		return stdlib.OpenDB(*cfg)
 	}
-	pool, err := sql.Open("sqlite", url+"?_pragma=busy_timeout(10000)")
+	pool, err := sql.Open("sqlite", url+"?_pragma=busy_timeout(10000)&_pragma=synchronous(OFF)")
 	Must(t, err)
 	return pool
 }
@@ -67,10 +68,15 @@ func Exec(t testing.TB, url, statement string) {
 }
 
 // Query returns each row as one line of text.
-func Query(t testing.TB, url, query string) (lines []string) {
+func Query(t testing.TB, url, query string) []string {
 	t.Helper()
 	pool := open(t, url)
 	defer pool.Close()
+	return queryLines(t, pool, query)
+}
+
+func queryLines(t testing.TB, pool *sql.DB, query string) (lines []string) {
+	t.Helper()
 	ctx, cancel := context.WithTimeout(context.Background(), Patience())
 	defer cancel()
 	rows, err := pool.QueryContext(ctx, query)
@@ -97,7 +103,7 @@ func Query(t testing.TB, url, query string) (lines []string) {
 // Query is the function of that name, on the app's database.
 func (a *App) Query(query string) []string {
 	a.t.Helper()
-	return Query(a.t, a.Config.DatabaseURL, query)
+	return queryLines(a.t, a.pool, query)
 }
 
 // ExpectRows ends the test unless "SELECT … FROM from" has n rows.

@@ -51,7 +51,7 @@ func (r Resource) CheckOwners(t *testing.T) {
 		}
 		foreign := own.values(secondSample).Get(field.Name)
 		for _, form := range []*Page{other.newForm(), other.editForm(otherID)} {
-			Equal(t, "the form offers another's "+field.Name, strings.Contains(form.Body, foreign), false)
+			NotContains(t, "the form offers another's "+field.Name, form.Body, foreign)
 			refused := other.fill(form, secondSample, field.Name, foreign)
 			refused.ExpectStatus(http.StatusNotFound).ExpectFieldError(field.Name)
 		}
@@ -200,7 +200,7 @@ func (r Resource) CheckList(t *testing.T) {
 	}
 	for _, cell := range slices.Concat(own.download("")...) {
 		_, notANumber := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-		Equal(t, cell+" is a formula", notANumber != nil && strings.IndexAny(cell, "=+-@") == 0, false)
+		True(t, "no cell is a formula", notANumber == nil || strings.IndexAny(cell, "=+-@") != 0, cell)
 	}
 }
 
@@ -251,7 +251,7 @@ func (r Resource) CheckExport(t *testing.T) {
 	own := r.OwnedBy(app, ownerEmail)
 	want := []recordID{{own.id(firstSample)}}
 	data := Decode[struct{ App map[string]json.RawMessage }](own.Browser.Post("/settings/export"))
-	Equal(t, "the download has the section "+r.Table, data.App[r.Table] != nil, true)
+	True(t, "the download has the section "+r.Table, data.App[r.Table] != nil, data.App)
 	var got []recordID
 	Must(t, json.Unmarshal(data.App[r.Table], &got))
 	Equal(t, "the exported records", got, want)

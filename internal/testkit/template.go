@@ -3,6 +3,7 @@ package testkit
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -88,9 +89,9 @@ func migrationsHash(t testing.TB) string {
 func migrate(url string) error {
 	ctx, cancel := context.WithTimeout(context.Background(), Patience())
 	defer cancel()
-	database, err := db.Open(ctx, url)
+	database, err := db.Connect(url)
 	if err != nil {
 		return err
 	}
-	return database.Close()
+	return errors.Join(database.SkipFlushes(ctx), database.Migrate(ctx), database.Close())
 }

@@ -11,6 +11,8 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"database/sql"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -54,6 +56,7 @@ type App struct {
 
 	t        testing.TB
 	address  string
+	pool     *sql.DB // for Query, apart from the app's own connections
 	settings settings
 	ahead    *atomic.Int64 // how far the app's clock is ahead of the real one
 	log      *logBuffer
@@ -147,6 +150,8 @@ func (a *App) Another(options ...Option) *App {
 	}
 	running, err := app.New(t.Context(), o)
 	Must(t, err)
+	Must(t, running.DB.SkipFlushes(t.Context()))
+	b.pool = open(t, cfg.DatabaseURL)
 	b.Parts, b.Auth, b.Handler = running.Parts, running.Auth, running.Handler
 	b.Metrics = running.Metrics // feature:metrics
 	for _, fn := range b.settings.setup {
@@ -164,7 +169,7 @@ func (a *App) Another(options ...Option) *App {
 		Must(t, server.Close())
 		Must(t, Finish(t, "the app to stop", func() error {
 			work.Wait()
-			return b.DB.Close()
+			return errors.Join(b.pool.Close(), b.DB.Close())
 		}))
 	})
 	return &b

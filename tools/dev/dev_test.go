@@ -68,8 +68,8 @@ func TestOnlyATemplatesTextChangesWithoutABuild(t *testing.T) {
 	testkit.Equal(t, "pieces of text", len(pieces), strings.Count(generated, "templruntime.WriteString("))
 
 	reworded := splitTemplate(strings.NewReplacer("</body>", "word</body>", ", Line: ", ", Line: 1").Replace(generated))
-	testkit.Equal(t, "the code is the same after new text", sameCode(before, reworded), true)
-	testkit.Equal(t, "the text has the word", strings.Contains(reworded.text, "word</body>"), true)
+	testkit.True(t, "the code is the same after new text", sameCode(before, reworded), reworded.code)
+	testkit.Contains(t, "the text has the word", reworded.text, "word</body>")
 	recoded := splitTemplate(strings.Replace(generated, "p.Asset(", "p.Other(", 1))
 	testkit.Equal(t, "the code is the same after new code", sameCode(before, recoded), false)
 }

@@ -296,14 +296,14 @@ func TestThePseudoLanguageFindsEachKindOfBypass(t *testing.T) {
 	app.Browser().Get("/test/page")
 	app.Browser().Get("/test/error")
 	mail := models.Mail{To: ada, Subject: "eight", Text: "nine"}
-	testkit.Must(t, app.Auth.Mail.Add(t.Context(), &app.DB.Queries, mail))
+	testkit.Must(t, app.Parts.Mail.Add(t.Context(), &app.DB.Queries, mail))
 	in.readMails(app, ada)
 
 	found := strings.Join(in.findings(), "\n")
 	for text := range strings.FieldsSeq("one two three four five Six seven eight nine") {
-		testkit.Equal(t, text+" is found", strings.Contains(found, text+`"`), true)
+		testkit.Contains(t, text+" is found", found, text+`"`)
 	}
-	testkit.Equal(t, "a name or an id is found", strings.Contains(found, "fine"), false)
-	testkit.Equal(t, "/login is missed", slices.Contains(in.unseenPages(), "/login"), true)
+	testkit.NotContains(t, "a name or an id is found", found, "fine")
+	testkit.True(t, "/login is missed", slices.Contains(in.unseenPages(), "/login"), in.unseenPages())
 	testkit.Equal(t, "mails are missed", len(in.unseenMails()) > 0, true)
 }

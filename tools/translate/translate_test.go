@@ -272,7 +272,7 @@ func TestANewLanguageGetsItsPluralForms(t *testing.T) {
 	for _, name := range []string{"", "../x", "german", "und", "xx"} {
 		testkit.Equal(t, name+" is refused", run(updater{out: new(strings.Builder)}, []string{name}) != nil, true)
 	}
-	testkit.Equal(t, "the files are the same", slices.Equal(poFiles(), before), true)
+	testkit.True(t, "the files are the same", slices.Equal(poFiles(), before), poFiles())
 }
 
 func TestForgetDropsOnlyWhatHasJustLeftTheSource(t *testing.T) {
@@ -282,5 +282,5 @@ func TestForgetDropsOnlyWhatHasJustLeftTheSource(t *testing.T) {
 	say(t, `p.T("Save")`)
 	testkit.Must(t, run(updater{out: new(strings.Builder), forget: true}, nil))
 	expectIn(t, read(t, german), "Sichern", "Alt")
-	testkit.Equal(t, "the removed message stays", strings.Contains(read(t, german), "Weg"), false)
+	testkit.NotContains(t, "the removed message stays", read(t, german), "Weg")
 }
