@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"example.com/foyer/internal/testkit"
@@ -46,28 +47,58 @@ func findChromium() (path string, err error) {
 	return path, err
 }
 
-func openTab(t *testing.T) *tab {
-	t.Helper()
-	path, err := findChromium()
-	need(t, "Chromium", err)
+// chromium is the browser that all tests share, since starting one costs more than most tests do.
+var chromium struct {
+	once sync.Once
+	ctx  context.Context
+	stop func()
+	err  error
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if chromium.stop != nil {
+		chromium.stop()
+	}
+}
+
+// unusedFeatures are parts of Chromium's own interface, which would start a process or a page for every window.
+const unusedFeatures = "Translate,InitialWebUI,PreloadTopChromeWebUI,WebUIReloadButton," +
+	"WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,SpareRendererForSitePerProcess"
+
+func startChromium(path string) {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(path),
 		chromedp.DisableGPU,
 		chromedp.WSURLReadTimeout(testkit.Patience()),
 		chromedp.Flag("no-sandbox", os.Getuid() == 0 || os.Getenv("CI") != ""),
 		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("disable-features", unusedFeatures),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"),
 		chromedp.Flag("no-proxy-server", true),
 	)
-	ctx, stop := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(ctx)
+	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
+	chromium.stop = stop
+	chromium.ctx, _ = chromedp.NewContext(allocator) // It ends with the allocator.
+	chromium.err = chromedp.Do(chromium.ctx)
+}
+
+// openTab opens a private window, which shares no cookies, storage or cache with any other.
+func openTab(t *testing.T) *tab {
+	t.Helper()
+	path, err := findChromium()
+	need(t, "Chromium", err)
+	testkit.Must(t, testkit.Finish(t, "Chromium to start", func() error {
+		chromium.once.Do(func() { startChromium(path) })
+		return chromium.err
+	}))
+	ctx, closeTab := chromedp.NewContext(chromium.ctx, chromedp.WithNewBrowserContext())
 	var watcher sync.WaitGroup
 	t.Cleanup(func() {
 		closeTab()
-		stop()
 		watcher.Wait()
 	})
-	testkit.Must(t, testkit.Finish(t, "Chromium to start", func() error { return chromedp.Do(ctx) }))
+	testkit.Must(t, testkit.Finish(t, "a window to open", func() error { return chromedp.Do(ctx) }))
 	messages := chromedp.Console(ctx)
 	watcher.Go(func() {
 		for message, err := range messages {
@@ -79,7 +110,10 @@ func openTab(t *testing.T) *tab {
 			}
 		}
 	})
-	return &tab{t: t, ctx: ctx}
+	b := &tab{t: t, ctx: ctx}
+	// Passkeys need the focus, which the window of another test would otherwise take.
+	call(b, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	return b
 }
 
 var startersScripts = regexp.MustCompile(`/static/(` + strings.Join([]string{

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/chromedp"
 
 	"example.com/foyer/auth"
 	"example.com/foyer/internal/testkit"
@@ -36,7 +37,9 @@ func TestAFormIgnoresASecondClick(t *testing.T) {
 		return String(!form.ariaBusy && form._once.value != key);
 	})(document.querySelector("[action='/settings']"))`), "true")
 
-	allow := browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: t.TempDir()}
+	allow := browser.SetDownloadBehaviorParams{
+		Behavior: "allow", DownloadPath: t.TempDir(), BrowserContextID: chromedp.FromContext(b.ctx).BrowserContextID,
+	}
 	call(b, browser.SetDownloadBehavior, allow)
 	for downloads := 1; downloads <= 2; downloads++ {
 		b.tap("/settings/export")

@@ -24,6 +24,9 @@ const (
 	allRules    = `{rules: {"target-size": {enabled: true}}}`
 	colourRules = `{runOnly: ["color-contrast", "link-in-text-block"]}`
 	markupRules = `{rules: {"color-contrast": {enabled: false}, "link-in-text-block": {enabled: false}}}`
+
+	// briefReport saves the time that axe-core would spend on describing what passes.
+	briefReport = `{resultTypes: ["violations"], reporter: "no-passes", selectors: false, preload: {assets: ["media"]}}`
 )
 
 // audit checks the page with axe-core. The starter's own theme is checked narrow and wide, light and dark,
@@ -46,7 +49,7 @@ func (b *tab) audit(name string) {
 			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: v.scheme}},
 		})
 		label := fmt.Sprintf("%s-%d-%s", name, v.width, v.scheme)
-		faults := b.eval(`axe.run(` + v.options + `).then(result =>
+		faults := b.eval(`axe.run({...` + v.options + `, ...` + briefReport + `}).then(result =>
 			JSON.stringify(result.violations.map(v => v.id + ": " + v.nodes.map(n => n.html))))`)
 		if faults != "[]" {
 			b.t.Errorf("%s: axe-core answers %q", label, faults)
