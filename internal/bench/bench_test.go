@@ -48,6 +48,7 @@ func BenchmarkCrowdedSignIn(b *testing.B) {
 
 func BenchmarkDashboard(b *testing.B) { measureDashboard(b, "languages: [en]", "en") }
 
+// feature:translations
 func BenchmarkDashboardInGerman(b *testing.B) {
 	measureDashboard(b, "languages: [en, de, es, fr, ja, ar]", "de")
 }

@@ -124,7 +124,8 @@ func (c *call) run(ctx context.Context, args []string) error {
 	return err
 }
 
-// commandsNamed returns the command that args begin with. Those of two words follow the one of their first.
+// commandsNamed returns the command that args begin with. For a name such as "user", the two-word commands that
+// begin with it follow, so that the help lists them too.
 func commandsNamed(args []string) (named []command) {
 	for _, cmd := range all() {
 		first, second, _ := strings.Cut(cmd.name, " ")
@@ -139,7 +140,7 @@ func commandsNamed(args []string) (named []command) {
 	return named
 }
 
-// lacksFlag reports another command's flag. To ignore one such as -dry-run would be to do what nobody asked for.
+// lacksFlag reports whether a flag belongs only to other commands. Ignoring one such as -dry-run could do harm.
 func (cmd command) lacksFlag(name string) bool {
 	lists := func(other command) bool { return strings.Contains(other.arguments, "[-"+name) }
 	return name != "force" && !lists(cmd) && slices.ContainsFunc(all(), lists)
@@ -181,7 +182,7 @@ func usage(commands []command) string {
 
 func (c *call) say(format string, args ...any) { _, _ = fmt.Fprintf(c.out, format+"\n", args...) }
 
-// either chooses the word for a state.
+// either returns yes if holds is true, and otherwise no.
 func either(holds bool, yes, no string) string {
 	if holds {
 		return yes
@@ -198,7 +199,7 @@ func (c *call) withApp(ctx context.Context, fn func(*app.App) error) error {
 	if err := mustExist(cfg.DatabaseURL); err != nil {
 		return err
 	}
-	// Migrating is for "migrate up" and for serving: instances of an older binary may still be running.
+	// These commands never migrate, because instances of an older binary may still be using the database.
 	pending, err := hasPending(ctx, cfg.DatabaseURL)
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 var errNeedsSQLite = errors.New(
 	"this command needs DATABASE_URL to be a SQLite file; PostgreSQL has pg_dump and pg_restore")
 
-// missing reports a SQLite file that is not there.
+// missing reports whether url names a SQLite file that does not exist.
 func missing(url string) bool {
 	_, err := os.Stat(url)
 	return !db.IsPostgres(url) && errors.Is(err, fs.ErrNotExist)
@@ -95,7 +95,7 @@ func backup(ctx context.Context, c *call) error {
 		return err
 	}
 	if err := c.backUpFiles(ctx, cfg, file); err != nil {
-		// Without its files, the database would pass for a whole backup.
+		// The copy is removed, so that nobody mistakes it for a complete backup.
 		return errors.Join(err, os.Remove(file))
 	}
 	c.say("Backed up %s to %s. Keep SECRET_KEY too: it opens the tokens and second factors.", path, file)

@@ -17,7 +17,7 @@ import (
 // filesBeside names the folder that has the uploads of a backup.
 func filesBeside(backup string) string { return backup + ".files" }
 
-// backUpFiles copies the files that a new backup of the database knows of.
+// backUpFiles copies the uploaded files that a new backup of the database refers to.
 func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup string) error {
 	if cfg.FilesFolder() == "" { // feature:s3
 		c.say("Uploaded files are left out. Back up the bucket that FILES_URL names by its own means.")
@@ -31,7 +31,7 @@ func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup strin
 	if _, err := os.Lstat(target); err == nil {
 		return fmt.Errorf("%s exists; choose another name", target)
 	}
-	// Under its real name, the folder is whole or absent.
+	// The folder gets its real name only when it is complete.
 	partial, err := os.MkdirTemp(filepath.Dir(target), filepath.Base(target)+".partial-")
 	if err != nil {
 		return err
@@ -51,14 +51,14 @@ func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup strin
 	return nil
 }
 
-// restoreFiles adds a backup's files to the folder, and takes none away. kept is the earlier database, if any.
+// restoreFiles adds a backup's files to the folder, and deletes none. kept is the replaced database, if any.
 func (c *call) restoreFiles(ctx context.Context, cfg *config.Config, backup, kept string) error {
 	folder := cfg.FilesFolder()
 	if folder == "" { // feature:s3
 		c.say("Uploaded files are left out. The bucket is as it was, so it lacks those deleted since the backup.")
 		return nil
 	}
-	// The app may go on to delete files that the earlier database needs. With these, that is a whole backup too.
+	// The app may later delete files that the replaced database needs, so they are saved beside it.
 	if kept != "" {
 		if err := files.Snapshot(ctx, folder, filesBeside(kept)); err != nil {
 			return err

@@ -34,7 +34,7 @@ const (
 	mendLanguages = "Correct LANGUAGES, or mend the file in locales/ and build again."
 )
 
-// doctor looks, and changes nothing in the database.
+// doctor checks the installation. It changes nothing in the database.
 func doctor(ctx context.Context, c *call) error {
 	failures := 0
 	report := func(part, finding string, err error, remedy string) {
@@ -111,7 +111,7 @@ func doctor(ctx context.Context, c *call) error {
 	return nil
 }
 
-// sendTestMail goes around the queue, so that the server's answer can be shown.
+// sendTestMail bypasses the queue, so that the server's answer can be shown.
 func sendTestMail(ctx context.Context, cfg *config.Config, to string) error {
 	send := mail.SMTP(cfg)
 	return send(ctx, models.Mail{
@@ -123,7 +123,7 @@ func sendTestMail(ctx context.Context, cfg *config.Config, to string) error {
 
 const proxyWarning = "TRUSTED_PROXIES is empty, so behind a proxy all visitors share its address and its rate limits"
 
-// lacksProxies goes by https, which only a proxy can provide.
+// lacksProxies assumes a proxy whenever BASE_URL is https, since the app does not serve TLS itself.
 func lacksProxies(cfg *config.Config) bool {
 	return strings.HasPrefix(cfg.BaseURL, "https:") && len(cfg.TrustedProxies) == 0
 }
@@ -144,7 +144,7 @@ func checkDatabase(ctx context.Context, url string) (string, error) {
 	return "it answers and is up to date", err
 }
 
-// checkWritable tries a folder, or the nearest above it that exists.
+// checkWritable tries to write in a folder or, if it does not exist, in its nearest existing parent.
 func checkWritable(folder string) error {
 	trial, err := os.MkdirTemp(folder, ".doctor")
 	if errors.Is(err, fs.ErrNotExist) && filepath.Dir(folder) != folder {

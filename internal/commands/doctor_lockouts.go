@@ -45,7 +45,7 @@ func (c *call) warnOfLockouts(users []models.Entrant, finding, remedy string) {
 	}
 }
 
-// findLockouts does without app.New, which would migrate the database.
+// findLockouts avoids app.New, which would migrate the database.
 func findLockouts(ctx context.Context, cfg *config.Config) (none models.Lockouts, err error) {
 	options := app.Options{Config: cfg, Now: time.Now}
 	// In development, an identity may be at a provider that the stand-in plays.

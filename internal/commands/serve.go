@@ -11,6 +11,7 @@ import (
 	"example.com/foyer/internal/app"
 	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/logs"
+	"example.com/foyer/internal/queue"
 	"example.com/foyer/internal/standin"
 )
 
@@ -100,5 +101,50 @@ func (c *call) announce(o app.Options) {
 	}
 	if cfg.SMTPURL == "" {
 		c.say("  Mail shows at %s/mail\n", o.StandIn.URL)
+	}
+}
+
+func work(ctx context.Context, c *call) error {
+	o, err := c.serviceOptions()
+	if err != nil {
+		return err
+	}
+	a, err := app.New(ctx, o)
+	if err != nil {
+		return err
+	}
+	defer a.DB.Close()
+
+	if a.Metrics != nil { // feature:metrics
+		metricsServer, err := serveMetrics(a)
+		if err != nil {
+			return err
+		}
+		defer metricsServer.Close()
+	}
+	o.Log.Info("working", "mail", o.Config.SMTPURL != "")
+	if o.Config.Development && o.Config.SMTPURL == "" {
+		o.Log.Info("mail is left to the web process, which has the development mailbox")
+	}
+
+	stopWork := inBackground(ctx, a.Work)
+	<-ctx.Done()
+	o.Log.Info("stopping: jobs under way will finish")
+	stopWork()
+	return nil
+}
+
+// inBackground starts work, and returns a function that stops it and waits for it, for a limited time.
+// A job that ignores its context is abandoned, and later runs again, as if its process had been killed.
+func inBackground(ctx context.Context, work func(context.Context)) (stop func()) {
+	working, cancel := context.WithCancel(ctx)
+	over := make(chan struct{}, 2)
+	go func() { work(working); over <- struct{}{} }()
+	context.AfterFunc(working, func() {
+		time.AfterFunc(queue.StopGrace+5*time.Second, func() { over <- struct{}{} })
+	})
+	return func() {
+		cancel()
+		<-over
 	}
 }

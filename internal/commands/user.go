@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -69,7 +70,7 @@ func (c *call) recoverUser(ctx context.Context, accounts *auth.Service, id, addr
 	return err
 }
 
-// findUser takes no unverified address: anyone could have typed it, in the hope of being promoted.
+// findUser never matches an unverified address, since anyone could have entered it in the hope of being promoted.
 func findUser(ctx context.Context, database *db.DB, idOrEmail string) (*models.User, error) {
 	if email, err := models.ParseEmail(idOrEmail); err == nil {
 		if owner, err := database.FindEmailOwner(ctx, email); err != nil || owner != nil {
@@ -104,4 +105,15 @@ func (c *call) sayUser(u *models.User) {
 	verified := either(u.EmailVerified, "verified", "unverified")
 	enabled := either(u.Disabled, "disabled", "enabled")
 	c.say("%s\t%s\t%s\t%s\t%s\t%s", u.ID, u.Email, verified, u.Role, enabled, u.Name)
+}
+
+func (c *call) inviteUser(ctx context.Context, accounts *auth.Service, address, role string) error {
+	link, err := accounts.InviteToSignUp(ctx, auth.Operator(), address, role)
+	if err != nil {
+		return err
+	}
+	c.say("%s is invited, with the role %s. Give this link to that person alone. It lasts seven days:",
+		address, cmp.Or(role, accounts.Config.DefaultRole))
+	c.say("%s", link)
+	return nil
 }

@@ -10,7 +10,7 @@ import (
 	"example.com/foyer/models"
 )
 
-// CheckAPI needs the JSON routes to keep the rules of the pages.
+// CheckAPI requires the JSON routes to keep the rules of the pages.
 func (r Resource) CheckAPI(t *testing.T) {
 	app := Start(t)
 	own, other := r.OwnedBy(app, ownerEmail), r.OwnedBy(app, strangerEmail)

@@ -35,7 +35,7 @@ type Browser struct {
 // Person is someone at a provider.
 type Person = standin.Person
 
-// Verified is a person whose provider vouches for email.
+// Verified returns a person whose provider reports email as verified.
 func Verified(email string) Person {
 	name, _, _ := strings.Cut(email, "@")
 	return Person{Name: strings.ToUpper(name[:1]) + name[1:], Email: email, Verified: true}
@@ -89,7 +89,7 @@ func (b *Browser) Get(address string) *Page {
 func (b *Browser) Post(address string, fields ...string) *Page {
 	b.t.Helper()
 	if b.Cookie("foyer_csrf") == "" {
-		// Any page sets the cookie. This one is always there, and opening it begins nothing.
+		// Any page sets the CSRF cookie. This one always exists, and opening it has no side effect.
 		b.NoRedirects().Get("/reauth")
 	}
 	return b.PostForm(address, withFields(url.Values{"_csrf": {b.Cookie("foyer_csrf")}}, fields))
@@ -119,7 +119,7 @@ func (b *Browser) Do(method, address, contentType string, body io.Reader) *Page 
 	return page
 }
 
-// Try is Do for a server that may be gone.
+// Try is like Do, but returns the error, for a server that may have stopped.
 func (b *Browser) Try(method, address, contentType string, body io.Reader) (*Page, error) {
 	target, err := b.base.Parse(address)
 	if err != nil {
@@ -198,4 +198,19 @@ func (b *Browser) Me() (me Me) {
 func (b *Browser) ExpectSignedOut() {
 	b.t.Helper()
 	Equal(b.t, "the account of a browser that should be signed out", b.Me().Email, "")
+}
+
+// SendJSON sends body, which is JSON already.
+func (b *Browser) SendJSON(method, address, body string) *Page {
+	b.t.Helper()
+	return b.Do(method, address, "application/json", strings.NewReader(body))
+}
+
+// Decode reads a page that is JSON.
+func Decode[T any](p *Page) (value T) {
+	p.browser.t.Helper()
+	if err := json.Unmarshal([]byte(p.Body), &value); err != nil {
+		p.browser.t.Fatalf("%s is not the expected JSON: %v\n%s", p.URL.Path, err, tail(p.Body, 500))
+	}
+	return value
 }

@@ -3,12 +3,15 @@ package testkit
 import (
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"database/sql"
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -55,7 +58,7 @@ func open(t testing.TB, url string) *sql.DB {
 	return pool
 }
 
-// Exec runs SQL behind the app's back.
+// Exec runs SQL directly on a database, bypassing the app.
 func Exec(t testing.TB, url, statement string) {
 	t.Helper()
 	pool := open(t, url)
@@ -100,7 +103,7 @@ func queryLines(t testing.TB, pool *sql.DB, query string) (lines []string) {
 	return lines
 }
 
-// Query is the function of that name, on the app's database.
+// Query returns each row from the app's database as one line of text.
 func (a *App) Query(query string) []string {
 	a.t.Helper()
 	return queryLines(a.t, a.pool, query)
@@ -110,4 +113,87 @@ func (a *App) Query(query string) []string {
 func (a *App) ExpectRows(from string, n int) {
 	a.t.Helper()
 	Equal(a.t, "rows in "+from, a.Query(`SELECT COUNT(*) FROM ` + from)[0], fmt.Sprint(n))
+}
+
+// migratedDatabase is NewDatabase with every migration applied. It copies a template, which is quicker than migrating.
+func migratedDatabase(t testing.TB) string {
+	t.Helper()
+	if server := os.Getenv("TEST_DATABASE_URL"); server != "" {
+		_, address := copyOnPostgres(t, server, postgresTemplate(t, server))
+		return address
+	}
+	template, err := sqliteTemplate()
+	Must(t, err)
+	file := NewDatabase(t)
+	Must(t, os.WriteFile(file, template, 0o600))
+	return file
+}
+
+// sqliteTemplate returns the bytes of a migrated file, which it makes once in a process.
+var sqliteTemplate = sync.OnceValues(func() ([]byte, error) {
+	dir, err := os.MkdirTemp("", "template")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(dir)
+	file := filepath.Join(dir, "app.db")
+	if err := migrate(file); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(file)
+})
+
+// postgresTemplate returns the name of a migrated database, which stays on the server for later runs.
+func postgresTemplate(t testing.TB, server string) string {
+	t.Helper()
+	template := "test_template_" + migrationsHash(t)
+	exists := func() bool {
+		return len(Query(t, server, `SELECT 1 FROM pg_database WHERE datname = '`+template+`'`)) > 0
+	}
+	if exists() {
+		return template
+	}
+	// It is renamed only when it is fully migrated, because other packages' tests run at the same time.
+	draft, address := copyOnPostgres(t, server, "template1")
+	Must(t, migrate(address))
+	// A database cannot be renamed or copied while anyone is connected, and a pooler stays connected.
+	Exec(t, server, `ALTER DATABASE `+draft+` ALLOW_CONNECTIONS false`)
+	Exec(t, server, `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+		WHERE datname = '`+draft+`' AND backend_type = 'client backend'`)
+	pool := open(t, server)
+	defer pool.Close()
+	_, err := pool.ExecContext(t.Context(), `ALTER DATABASE `+draft+` RENAME TO `+template)
+	if !exists() {
+		t.Fatalf("the template was not made: %v", err)
+	}
+	return template
+}
+
+// migrationsHash changes whenever a migration does. It covers go.mod, because River brings migrations of its own.
+func migrationsHash(t testing.TB) string {
+	t.Helper()
+	dir := filepath.Join(Root(), "db", "migrations")
+	files, err := os.ReadDir(dir)
+	Must(t, err)
+	modules, err := os.ReadFile(filepath.Join(Root(), "go.mod"))
+	Must(t, err)
+	hash := sha256.New()
+	hash.Write(modules)
+	for _, file := range files {
+		text, err := os.ReadFile(filepath.Join(dir, file.Name()))
+		Must(t, err)
+		hash.Write([]byte(file.Name()))
+		hash.Write(text)
+	}
+	return fmt.Sprintf("%.8x", hash.Sum(nil))
+}
+
+func migrate(url string) error {
+	ctx, cancel := context.WithTimeout(context.Background(), Patience())
+	defer cancel()
+	database, err := db.Connect(url)
+	if err != nil {
+		return err
+	}
+	return errors.Join(database.SkipFlushes(ctx), database.Migrate(ctx), database.Close())
 }

@@ -34,19 +34,19 @@ func (p *Page) check(ok bool, expectation string) *Page {
 	return p
 }
 
-// Expect needs text on the page.
+// Expect requires text on the page.
 func (p *Page) Expect(text string) *Page {
 	p.browser.t.Helper()
 	return p.check(strings.Contains(p.Words(), text), "the text "+text)
 }
 
-// ExpectNo needs text to be absent.
+// ExpectNo requires text to be absent.
 func (p *Page) ExpectNo(text string) *Page {
 	p.browser.t.Helper()
 	return p.check(!strings.Contains(p.Words(), text), "no text "+text)
 }
 
-// ExpectPath needs the browser to have ended at path.
+// ExpectPath requires the browser to have ended at path.
 // Under StartStarter, the home page and the dashboard may have sent it on, since a product often makes them redirect.
 func (p *Page) ExpectPath(path string) *Page {
 	p.browser.t.Helper()
@@ -54,7 +54,7 @@ func (p *Page) ExpectPath(path string) *Page {
 }
 
 func (p *Page) sentOnByProduct(path string) bool {
-	// A dashboard that leads to sign-in has turned the browser away.
+	// A redirect from the dashboard to the sign-in page means that the browser is signed out, so it does not count.
 	mayRedirect := path == "/" || path == "/dashboard" && p.URL.Path != "/login"
 	if !p.browser.starterOnly || !mayRedirect {
 		return false
@@ -67,7 +67,7 @@ func (p *Page) sentOnByProduct(path string) bool {
 	return false
 }
 
-// ExpectStatus needs a status.
+// ExpectStatus requires a status.
 func (p *Page) ExpectStatus(status int) *Page {
 	p.browser.t.Helper()
 	return p.check(p.Status == status, "the status "+http.StatusText(status))
@@ -151,7 +151,7 @@ func (p *Page) Choose(who Person) *Page {
 	return answer
 }
 
-// Callback is Choose up to the URL that the stand-in redirects to, which it returns unopened.
+// Callback is like Choose, but returns the callback URL that the stand-in redirects to, without opening it.
 func (p *Page) Callback(who Person) string {
 	p.browser.t.Helper()
 	p.Expect("It is a stand-in")

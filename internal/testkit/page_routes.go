@@ -49,25 +49,25 @@ func (p *Page) buttonTo(route string) *goquery.Selection {
 	return p.leadingTo("form[method=post]", "action", route).Find("button:not([type=button])").First()
 }
 
-// ExpectError needs the page to show a refusal of this kind.
+// ExpectError requires the page to show a refusal of this kind.
 func (p *Page) ExpectError(code models.Code) *Page {
 	p.browser.t.Helper()
 	return p.check(p.Find("body").AttrOr("data-error", "") == string(code), "the error "+string(code))
 }
 
-// ExpectFieldError needs an error beside the named field.
+// ExpectFieldError requires an error beside the named field.
 func (p *Page) ExpectFieldError(name string) *Page {
 	p.browser.t.Helper()
 	return p.check(p.Find(`[name="`+name+`"][aria-invalid]`).Length() > 0, "an error beside "+name)
 }
 
-// ExpectDone needs the message that follows a change.
+// ExpectDone requires the message that follows a change.
 func (p *Page) ExpectDone() *Page {
 	p.browser.t.Helper()
 	return p.check(p.Find(".alert.success").Length() > 0, "a message of success")
 }
 
-// ExpectSignedIn needs the browser to be in an account, whichever page it has ended on.
+// ExpectSignedIn requires the browser to be in an account, whichever page it has ended on.
 func (p *Page) ExpectSignedIn() *Page {
 	p.browser.t.Helper()
 	return p.check(p.browser.Me().ID != "", "a browser that is signed in")

@@ -93,7 +93,7 @@ func (r *Records) editForm(id string) *Page {
 	return r.Browser.Get(r.URL + "/" + id + "/edit").ExpectStatus(http.StatusOK)
 }
 
-// actionOf is where the form on a page posts. A refused form stands at that path already.
+// actionOf is where the form on a page posts. A form that came back with errors is at that path already.
 func actionOf(form *Page) string {
 	return strings.TrimSuffix(strings.TrimSuffix(form.URL.Path, "/new"), "/edit")
 }
@@ -117,8 +117,8 @@ func (r *Records) fill(form *Page, n sampleNumber, changes ...string) *Page {
 	return form.Send(actionOf(form), typed...)
 }
 
-// reader has the default language, which a browser gets unless it asks for another.
-func (r *Records) reader() locales.Locale { return r.app.Auth.Locales.Locale("", "") }
+// reader is the locale of the default language, which a browser gets unless it asks for another.
+func (r *Records) reader() locales.Locale { return r.app.Locales.Locale("", "") }
 
 func (r *Records) asTyped(field Sample, value string) string {
 	if field.Money {
@@ -180,7 +180,7 @@ func (r *Records) expectRows(n int) {
 	r.app.ExpectRows(`"`+r.Table+`"`, n)
 }
 
-// expectTyped needs a form to hold these values.
+// expectTyped requires a form to hold these values.
 func (r *Records) expectTyped(form *Page, values url.Values) {
 	r.app.t.Helper()
 	_, held := form.FormTo(actionOf(form))
@@ -191,7 +191,7 @@ func (r *Records) expectTyped(form *Page, values url.Values) {
 	}
 }
 
-// expectSaved needs a record to have these values and files.
+// expectSaved requires a record to have these values and files.
 func (r *Records) expectSaved(id string, values url.Values) {
 	r.app.t.Helper()
 	r.expectTyped(r.editForm(id), values)
@@ -216,7 +216,7 @@ func (r *Records) fileURLs(id string) (addresses []string) {
 	return addresses
 }
 
-// expectListed needs the list and its download to have these records, and no other.
+// expectListed requires the list and its download to have these records, and no other.
 func (r *Records) expectListed(query string, ids ...string) {
 	r.app.t.Helper()
 	var listed []string

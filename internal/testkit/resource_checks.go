@@ -20,7 +20,7 @@ const (
 	strangerEmail = "grace@example.com"
 )
 
-// CheckOwners needs another owner's id to give 404: on every route, as a ref, and for a file.
+// CheckOwners requires another owner's id to give 404: on every route, as a ref, and for a file.
 func (r Resource) CheckOwners(t *testing.T) {
 	app := Start(t)
 	own, other := r.OwnedBy(app, ownerEmail), r.OwnedBy(app, strangerEmail)
@@ -66,7 +66,7 @@ func (r Resource) CheckOwners(t *testing.T) {
 	own.expectSaved(id, own.values(firstSample))
 }
 
-// CheckValues needs each value to come back as it was entered: when new, when changed and when left blank.
+// CheckValues requires each value to come back as it was entered: when new, when changed and when left blank.
 func (r Resource) CheckValues(t *testing.T) {
 	own := r.OwnedBy(Start(t), ownerEmail)
 	id := own.id(firstSample)
@@ -85,12 +85,12 @@ func (r Resource) CheckValues(t *testing.T) {
 	}
 	own.fill(own.editForm(id), secondSample, slices.Concat(blanks, removals)...).ExpectDone()
 	own.expectSaved(id, own.values(secondSample, blanks...))
-	// A second blank is no duplicate.
+	// Two blank values do not break a unique constraint.
 	another := path.Base(own.Create(blanks...).ExpectDone().URL.Path)
 	own.expectSaved(another, own.values(firstSample, blanks...))
 }
 
-// CheckLocales needs an unchanged form to change nothing, in each language that is offered and in another time zone.
+// CheckLocales requires an unchanged form to change nothing, in each language that is offered and in another time zone.
 func (r Resource) CheckLocales(t *testing.T) {
 	app := Start(t)
 	own := r.OwnedBy(app, ownerEmail)
@@ -98,7 +98,7 @@ func (r Resource) CheckLocales(t *testing.T) {
 	choose := func(language, zone string) {
 		own.Browser.Post("/settings/locale", "language", language, "time_zone", zone).ExpectDone()
 	}
-	for _, offered := range app.Auth.Locales.Offered() {
+	for _, offered := range app.Locales.Offered() {
 		choose(offered.Language(), "Asia/Kathmandu")
 		form := own.editForm(id)
 		form.Send(actionOf(form)).ExpectDone()
@@ -107,7 +107,7 @@ func (r Resource) CheckLocales(t *testing.T) {
 	}
 }
 
-// CheckRefusals needs a bad, missing or duplicate value to be an error by its field, with nothing typed lost.
+// CheckRefusals requires a bad, missing or duplicate value to be an error by its field, with nothing typed lost.
 func (r Resource) CheckRefusals(t *testing.T) {
 	own := r.OwnedBy(Start(t), ownerEmail)
 	own.id(firstSample)
@@ -143,7 +143,7 @@ func (r *Records) refusedValues(field Sample) (values []string) {
 	return values
 }
 
-// CheckRepeat needs a form that is sent twice to make one row.
+// CheckRepeat requires a form that is sent twice to make one row.
 func (r Resource) CheckRepeat(t *testing.T) {
 	own := r.OwnedBy(Start(t), ownerEmail)
 	form := own.newForm()
@@ -152,14 +152,14 @@ func (r Resource) CheckRepeat(t *testing.T) {
 	own.expectRows(1)
 }
 
-// CheckConflict needs the second of two editors to be told, to keep their input, and then to be able to save it.
+// CheckConflict requires the second of two editors to be told, to keep their input, and then to be able to save it.
 func (r Resource) CheckConflict(t *testing.T) {
 	own := r.OwnedBy(Start(t), ownerEmail)
 	id := own.id(firstSample)
 	early, late := own.editForm(id), own.editForm(id)
 	own.fill(early, secondSample).ExpectDone()
 
-	// A refusal for another reason must not bring the form up to date.
+	// A validation error must not give the stale form the current version.
 	if i := slices.IndexFunc(r.Fields, func(field Sample) bool { return !field.File }); i >= 0 {
 		late = own.fill(late, firstSample, r.Fields[i].Name, "\x00").ExpectError(models.Invalid)
 	}
@@ -175,7 +175,7 @@ func (r Resource) CheckConflict(t *testing.T) {
 	own.expectSaved(id, own.values(firstSample))
 }
 
-// CheckList needs the list and its download to follow the search and the filters, and no cell to be a formula.
+// CheckList requires the list and its download to follow the search and the filters, and no cell to be a formula.
 func (r Resource) CheckList(t *testing.T) {
 	own := r.OwnedBy(Start(t), ownerEmail)
 	own.expectListed("")
@@ -214,7 +214,8 @@ func (r *Records) download(query string) [][]string {
 	return rows
 }
 
-// CheckDeletion needs a record to stay while others refer to it, its files to go with it, and all to go with the owner.
+// CheckDeletion checks that a record cannot be deleted while others refer to it, that its files are deleted with it,
+// and that deleting the owner deletes all of their records.
 func (r Resource) CheckDeletion(t *testing.T) {
 	app := Start(t)
 	own := r.OwnedBy(app, ownerEmail)
@@ -244,7 +245,7 @@ func (r Resource) CheckDeletion(t *testing.T) {
 	app.ExpectRows("stored_files WHERE owner_id = '"+own.ownerID+"'", 0)
 }
 
-// CheckExport needs "Download my data" to have the user's records, and nobody else's.
+// CheckExport requires "Download my data" to have the user's records, and nobody else's.
 func (r Resource) CheckExport(t *testing.T) {
 	app := Start(t)
 	r.OwnedBy(app, strangerEmail).id(firstSample)

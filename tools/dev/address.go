@@ -10,7 +10,7 @@ import (
 )
 
 // developmentAddress returns where the app would listen, and whether it would be in development mode.
-// It does not use the app's own reader of settings, which gives nothing while any of them is wrong.
+// It does not use the app's config loader, which fails if any setting is wrong.
 func developmentAddress() (address string, development bool) {
 	host := cmp.Or(setting("host"), "127.0.0.1")
 	port := cmp.Or(setting("port"), "8080")

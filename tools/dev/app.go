@@ -55,7 +55,7 @@ func startApp(ctx context.Context) (*app, error) {
 	return a, nil
 }
 
-// failure is nil while the app runs. After that it holds the app's last words.
+// failure is nil while the app runs. After that it holds what the app wrote to standard error.
 func (a *app) failure() error {
 	select {
 	case <-a.ended:

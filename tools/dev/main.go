@@ -31,7 +31,7 @@ const (
 	scanInterval = 100 * time.Millisecond
 )
 
-// loop is what is being served. At most one of app and errorPage is set.
+// loop holds what is being served. At most one of app and errorPage is set.
 type loop struct {
 	app       *app
 	errorPage *errorPage

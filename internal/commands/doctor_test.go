@@ -34,3 +34,10 @@ func TestDoctorCountsLockouts(t *testing.T) {
 	output = s.run(true, "no usable way", "doctor")
 	testkit.NotContains(t, "it still warns", output, "second factor")
 }
+
+func TestALanguageWithoutAFileIsReported(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "LANGUAGES=en, tlh")
+	s.run(false, "FAIL  languages", "doctor")
+	s.run(false, `"tlh"`)
+}
