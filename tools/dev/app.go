@@ -30,9 +30,12 @@ func executable(name string) string {
 func appProgram() string { return filepath.Join(workDir, executable("app")) }
 
 func build(ctx context.Context) error {
-	// Linking is quicker without the debugger's tables. templ finds its text by the full paths of the sources.
-	args := []string{"build", "-ldflags=-s -w", "-buildvcs=false", "-trimpath=false", "-o", appProgram(), "."}
-	return runStep("the app does not compile", exec.CommandContext(ctx, "go", args...))
+	command := exec.CommandContext(ctx, "go", "build", "-o", appProgram(),
+		// The build takes less than half as long without debug information, and without optimising our own packages.
+		"-gcflags=./...=-N -l -dwarf=false", "-ldflags=-s -w", "-buildvcs=false",
+		// templ finds its text by the full paths of the sources.
+		"-trimpath=false")
+	return runStep("the app does not compile", command)
 }
 
 func startApp(ctx context.Context) (*app, error) {
