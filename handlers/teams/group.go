@@ -1,0 +1,66 @@
+package teams
+
+import (
+	"github.com/labstack/echo/v4"
+
+	"example.com/foyer/models"
+	"example.com/foyer/teams"
+)
+
+const (
+	teamRoutePrefix   = "/teams/:team"
+	teamMembershipKey = "team membership"
+)
+
+// teamGroup returns the routes under /teams/:team, in pages or in api. Only the team's members get in.
+//
+//	s.projectRoutes(s.teamGroup(pages))
+func (s *server) teamGroup(parent *echo.Group) *echo.Group {
+	group := parent.Group(teamRoutePrefix, requireUser, s.loadMembership, s.rememberTeam)
+	// Echo has just put every unknown path in the group behind those guards. This hands them back to the parent.
+	parent.RouteNotFound(teamRoutePrefix, refuseUnknownTeamRoute)
+	parent.RouteNotFound(teamRoutePrefix+"/*", refuseUnknownTeamRoute)
+	return group
+}
+
+func refuseUnknownTeamRoute(c echo.Context) error {
+	if c.Get(forProgramsKey) != nil {
+		return refuseUnknownRoute(c)
+	}
+	return echo.ErrNotFound
+}
+
+// loadMembership answers an outsider with 404, so that they cannot tell whether the team exists.
+func (s *server) loadMembership(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		own, err := s.DB.Membership(ctx(c), c.Param("team"), user(c).ID)
+		if err != nil {
+			return err
+		}
+		c.Set(teamMembershipKey, *own)
+		return next(c)
+	}
+}
+
+// requireOwner goes after a handler in a teamGroup, and answers a plain member with 403.
+func requireOwner(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if !membership(c).CanManage() {
+			return teams.ErrOwnersOnly
+		}
+		return next(c)
+	}
+}
+
+// membership is the user's place in the team that the URL names.
+func membership(c echo.Context) models.Membership {
+	own, ok := c.Get(teamMembershipKey).(models.Membership)
+	if !ok {
+		panic("currentTeam, membership and requireOwner need a team's route, and " + c.Path() + " is not one. " +
+			"In addRoutes, give its routes s.teamGroup(pages) or s.teamGroup(api).")
+	}
+	return own
+}
+
+// currentTeam is the team that the URL names. Put its ID in the WHERE of every query for the team's data.
+func currentTeam(c echo.Context) models.Team { return membership(c).Team }

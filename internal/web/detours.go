@@ -1,0 +1,86 @@
+package web
+
+import (
+	"errors"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"example.com/foyer/models"
+	"example.com/foyer/views"
+)
+
+// stillToDoCookie names the page of a change that was stopped for reauthentication.
+const stillToDoCookie = "foyer_still_to_do"
+
+// detourFor returns the page on which the person can mend err, if there is one.
+// Echo's 401 has none: it may be about a password or a signature that signing in would not supply.
+func detourFor(c echo.Context, err error) string {
+	refusal, ok := errors.AsType[*models.Error](err)
+	switch {
+	case ok && refusal.Code == models.SignedOut:
+		return "/login?next=" + url.QueryEscape(returnPath(c))
+	case ok && refusal.Code == models.NeedsReauth:
+		return "/reauth?next=" + url.QueryEscape(returnPath(c))
+	}
+	return ""
+}
+
+// noteStoppedChange sees to it that someone whose change ends in a detour is told that it was not made.
+func (s *server) noteStoppedChange(c echo.Context, why models.Code) {
+	if why == models.NeedsReauth && session(c) != nil {
+		s.setCookie(c.Response(), stillToDoCookie, stillToDo(c, returnPath(c)), time.Hour)
+	} else {
+		s.setFlash(c, views.Warning, "Your session has ended, so that was not done. Sign in and try again.")
+	}
+}
+
+// takeStillToDo reports, once, whether page has the button of a change that reauthentication has stopped.
+func (s *server) takeStillToDo(c echo.Context, page string) bool {
+	if s.cookie(c.Request(), stillToDoCookie) != stillToDo(c, page) {
+		return false
+	}
+	s.setCookie(c.Response(), stillToDoCookie, "", expired)
+	return true
+}
+
+// stillToDo names the session too, so that a later sign-in hears nothing of the change.
+func stillToDo(c echo.Context, page string) string { return session(c).ID + url.QueryEscape(page) }
+
+func isChange(c echo.Context) bool {
+	return c.Request().Method != http.MethodGet && c.Request().Method != http.MethodHead
+}
+
+// returnPath is the page to come back to after a detour. A POST cannot be repeated by a redirect,
+// so it goes back to the page that has its button, or else to the nearest page above its path.
+func returnPath(c echo.Context) string {
+	r := c.Request()
+	if current, err := url.Parse(r.Header.Get("HX-Current-URL")); err == nil && current.Path != "" {
+		return current.RequestURI()
+	}
+	if !isChange(c) {
+		return r.URL.RequestURI()
+	}
+	// The page of a refused form may have an address that takes only a POST.
+	if from, err := url.Parse(r.Referer()); err == nil && from.Host == r.Host && opensPage(c.Echo(), from) {
+		return from.RequestURI()
+	}
+	route, page := c.Path(), r.URL.EscapedPath()
+	for len(route) > 1 {
+		if hasRoute(c.Echo(), http.MethodGet, route) {
+			return page
+		}
+		route, page = path.Dir(route), path.Dir(page)
+	}
+	return "/dashboard"
+}
+
+func opensPage(e *echo.Echo, address *url.URL) bool {
+	route, found := routeFor(e, http.MethodGet, address.EscapedPath())
+	// Echo lets the last parameter of a route take several parts of a path.
+	return found && strings.Count(route, "/") == strings.Count(address.EscapedPath(), "/")
+}

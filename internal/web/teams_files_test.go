@@ -1,0 +1,52 @@
+package web_test
+
+import (
+	"net/http"
+	"path"
+	"testing"
+
+	"example.com/foyer/internal/testkit"
+)
+
+func TestATeamsFilesAreForItsMembersAndGoWithIt(t *testing.T) {
+	w := startFileProbe(t)
+	w.probe.ForTeams()
+	ada, grace := w.ada, w.SignedInAs("grace@example.com")
+	team := ada.Post("/teams", "name", "Engines").URL.Path
+	saved := ada.Attach("brief", "plan.txt", "plan").Post(team+"/probe/records/new", "title", "Plan").ExpectDone()
+	link := fileLinksOf(saved)[0]
+	testkit.Equal(t, "content", ada.Get(link).Body, "plan")
+
+	gracesTeam := "/teams/" + grace.Me().ID
+	file := "/files/" + path.Base(link)
+	for _, address := range []string{link, gracesTeam + file, "/me" + file} {
+		grace.Get(address).ExpectStatus(http.StatusNotFound)
+	}
+	outsiders := grace.Attach("brief", "plan.txt", "plan")
+	outsiders.Post(team+"/probe/records/new", "title", "Other").ExpectStatus(http.StatusNotFound)
+	w.expectFiles(1)
+	w.exec(`INSERT INTO team_members (team_id, user_id, role) VALUES ($1, $2, 'member')`,
+		path.Base(team), grace.Me().ID)
+	testkit.Equal(t, "content for a member", grace.Get(link).Body, "plan")
+
+	// The probe's record outlives the team, and still refers to the file.
+	ada.Post(team + "/delete").ExpectDone()
+	ada.Get(link).ExpectStatus(http.StatusNotFound)
+	w.sweep()
+	testkit.Equal(t, "bytes", len(w.stored()), 0)
+	w.ExpectRows("stored_files WHERE name <> ''", 0)
+	w.exec(`DELETE FROM probe_records`)
+	w.sweep()
+	w.expectFiles(0)
+}
+
+func TestAPersonalTeamsFilesGoWithTheAccount(t *testing.T) {
+	w := startFileProbe(t)
+	w.probe.ForTeams()
+	form := "/teams/" + w.ada.Me().ID + "/probe/records/new"
+	link := fileLinksOf(w.ada.Attach("brief", "plan.txt", "plan").Post(form, "title", "Plan"))[0]
+	// The team has the user's id, but is another owner.
+	w.ada.Get("/me/files/" + path.Base(link)).ExpectStatus(http.StatusNotFound)
+	w.ada.Post("/settings/delete")
+	w.expectFiles(0)
+}
