@@ -8,7 +8,6 @@ linters:
     - errorlint
     - exhaustive
     - gocritic
-    - lll
     - misspell
     - nilerr
     - nolintlint
@@ -20,9 +19,6 @@ linters:
     errcheck:
       exclude-functions:
         - (*database/sql.Tx).Rollback # deferred, and of no effect after a commit
-    lll:
-      line-length: 120
-      tab-width: 4
     exhaustive:
       default-signifies-exhaustive: true
     # Imports run one way: main → handlers → jobs → auth → db → models, and handlers → views → locales → models.
@@ -40,7 +36,7 @@ linters:
         views:
           files: ["**/views/*.go", "!$test"]
           list-mode: lax
-          allow: [example.com/foyer/locales, example.com/foyer/models]
+          allow: [example.com/foyer/locales, example.com/foyer/models, example.com/foyer/static]
           deny:
             - pkg: example.com/foyer/
         auth:

@@ -40,9 +40,11 @@ var privateAreas = regexp.MustCompile(`^/(` + strings.Join([]string{
 	"teams", // feature:teams
 }, "|") + `)(/|$)`)
 
+const adaEmail = "ada@example.com"
+
 func TestEveryRouteIsGuarded(t *testing.T) {
 	app := testkit.StartStarter(t)
-	testkit.Equal(t, "routes are listed", len(routesOf(app)) > 50, true)
+	testkit.True(t, "over 50 routes are listed", len(routesOf(app)) > 50, len(routesOf(app)))
 	for _, route := range routesOf(app) {
 		if problem := checkGuard(t, app, route); problem != "" {
 			t.Error(problem)
@@ -135,6 +137,7 @@ func routesOf(app *testkit.App) []*echo.Route {
 
 func TestTheGuardTestTellsAMistakeFromAPublicPage(t *testing.T) {
 	app := testkit.StartStarter(t)
+	answer := func(status int) echo.HandlerFunc { return func(c echo.Context) error { return c.NoContent(status) } }
 	e, open := app.Handler.(*echo.Echo), answer(http.StatusOK)
 	private := func(echo.Context) error { return models.ErrSignedOut }
 	var nobody *models.User
@@ -204,7 +207,7 @@ func TestNoInputBreaksARoute(t *testing.T) {
 			if route.Method == http.MethodPost && address != "/logout" && address != "/settings/delete" {
 				status = max(status, b.Post(address, fields...).Status)
 			}
-			testkit.Equal(t, route.Path+" fails", status >= http.StatusInternalServerError, false)
+			testkit.True(t, route.Path+" does not fail", status < http.StatusInternalServerError, status)
 		}
 	}
 }

@@ -22,8 +22,7 @@ func (s *server) ready(c echo.Context) error {
 	briefly, cancel := context.WithTimeout(ctx(c), 2*time.Second)
 	defer cancel()
 	if err := s.DB.Ping(briefly); err != nil {
-		refusal, _ := forUsers(err)
-		c.Set(logErrorKey, refusal)
+		s.web.LogError(c, err)
 		return c.String(http.StatusServiceUnavailable, "the database does not answer\n")
 	}
 	return alive(c)

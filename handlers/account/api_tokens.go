@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"strconv"
-	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -59,26 +58,4 @@ func (s *server) revokeAPIToken(c echo.Context) error {
 		return err
 	}
 	return s.done(c, "/settings/tokens", "The token is revoked.")
-}
-
-// acceptAPITokens signs a request in by its Authorization header, if that has a bearer token.
-func (s *server) acceptAPITokens(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		r := c.Request()
-		scheme, secret, _ := strings.Cut(r.Header.Get(echo.HeaderAuthorization), " ")
-		if !strings.EqualFold(scheme, "Bearer") {
-			return next(c)
-		}
-		// The token alone counts, so that a wrong or read-only one gains nothing from a browser's session.
-		r.Header.Del(echo.HeaderCookie)
-		opened, err := s.auth.AuthenticateAPIToken(ctx(c), strings.TrimSpace(secret), isChange(c))
-		if refusal, ok := errors.AsType[*models.Error](err); ok && refusal.Code == models.SignedOut {
-			c.Response().Header().Set(echo.HeaderWWWAuthenticate, `Bearer error="invalid_token"`)
-		}
-		if err != nil {
-			return err
-		}
-		c.Set(sessionKey, opened)
-		return next(c)
-	}
 }

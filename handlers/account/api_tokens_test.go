@@ -12,6 +12,8 @@ import (
 
 	"example.com/foyer/auth"
 	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/web"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 )
 
@@ -24,11 +26,12 @@ func newAPIToken(b *testkit.Browser, fields ...string) string {
 }
 
 func TestAnAPITokenIsShownOnceAndNeverStored(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	mailsBefore := len(app.Mails(adaEmail))
 	secret := newAPIToken(b, "name", "<b>Backup</b>")
-	testkit.Equal(t, secret+" has its shape", regexp.MustCompile(`^foyer_pat_[A-Z2-7]{26}$`).MatchString(secret), true)
+	testkit.True(t, "it has its shape", regexp.MustCompile(`^foyer_pat_[A-Z2-7]{26}$`).MatchString(secret), secret)
 	testkit.Equal(t, "notices", len(app.Mails(adaEmail)), mailsBefore+1)
 	app.ExpectRows(fmt.Sprintf("events WHERE kind = '%s'", models.EventAPITokenCreated), 1)
 
@@ -41,11 +44,12 @@ func TestAnAPITokenIsShownOnceAndNeverStored(t *testing.T) {
 	stored := strings.Join(app.Query("SELECT * FROM account_api_tokens"), "")
 	places := map[string]string{"list": used.Body, "export": export.Body, "row": stored, "log": app.Logs()}
 	for place, text := range places {
-		testkit.Equal(t, "the secret is in the "+place, strings.Contains(text, secret), false)
+		testkit.NotContains(t, "the "+place, text, secret)
 	}
 }
 
 func TestMakingAnAPITokenIsRefused(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	for _, days := range []string{"0", "366", "soon"} {
@@ -61,10 +65,14 @@ func TestMakingAnAPITokenIsRefused(t *testing.T) {
 }
 
 func TestAnAPITokenWorksOnTheAPIAlone(t *testing.T) {
-	app, product := startProduct(t)
-	whoIsIt := func(c echo.Context) error { return c.String(http.StatusOK, fmt.Sprint(product.SignedIn(c))) }
-	product.API.POST("/probe", whoIsIt, product.RequireUser)
-	product.Webhooks.POST("/probe", whoIsIt)
+	t.Parallel()
+	app := testkit.StartStarter(t)
+	shared, err := web.New(web.Options{Accounts: app.Auth})
+	testkit.Must(t, err)
+	e := app.Handler.(*echo.Echo)
+	whoIsIt := func(c echo.Context) error { return c.String(http.StatusOK, fmt.Sprint(websession.User(c) != nil)) }
+	shared.APIGroup(e, 1000).POST("/probe", whoIsIt, websession.RequireUser)
+	shared.WebhookGroup(e, 1000).POST("/probe", whoIsIt)
 	b := app.SignedInAs(adaEmail)
 	readOnly, writer := newAPIToken(b), b.APIClient()
 
@@ -76,7 +84,8 @@ func TestAnAPITokenWorksOnTheAPIAlone(t *testing.T) {
 	app.Browser().Get("/api/me?access_token=" + readOnly).ExpectStatus(http.StatusUnauthorized)
 
 	// A cookie neither lends a token more rights nor stands in for a wrong one.
-	onThisSite(b).Header.Set("Authorization", "bearer  "+readOnly)
+	b.Header.Set("Sec-Fetch-Site", "same-origin")
+	b.Header.Set("Authorization", "bearer  "+readOnly)
 	b.SendJSON(http.MethodPost, "/api/probe", "{}").ExpectStatus(http.StatusForbidden)
 	b.Header.Set("Authorization", "Bearer "+readOnly+"A")
 	refused := b.Get("/api/me").ExpectStatus(http.StatusUnauthorized)
@@ -84,6 +93,7 @@ func TestAnAPITokenWorksOnTheAPIAlone(t *testing.T) {
 }
 
 func TestAnAPITokenCannotChangeItsAccount(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t, testkit.Config("default_role: admin"))
 	secret, ctx := newAPIToken(app.SignedInAs(adaEmail), "access", "write"), t.Context()
 	opened, err := app.Auth.AuthenticateAPIToken(ctx, secret, true)
@@ -102,6 +112,7 @@ func TestAnAPITokenCannotChangeItsAccount(t *testing.T) {
 }
 
 func TestAnAPITokenEnds(t *testing.T) {
+	t.Parallel()
 	for name, end := range map[string]func(*testing.T, *testkit.App, *testkit.Browser){
 		"when it is revoked, even long after signing in": func(_ *testing.T, app *testkit.App, b *testkit.Browser) {
 			app.Advance(time.Hour)
@@ -149,6 +160,7 @@ func TestAnAPITokenEnds(t *testing.T) {
 }
 
 func TestOnlyItsOwnerSeesOrRevokesAnAPIToken(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	secret := newAPIToken(app.SignedInAs(adaEmail), "name", "Ada's script")
 	other := app.SignedInAs("grace@example.com")
@@ -159,6 +171,7 @@ func TestOnlyItsOwnerSeesOrRevokesAnAPIToken(t *testing.T) {
 }
 
 func TestAnAPITokenHasARateLimit(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	busy, calm := b.APIClient(), b.APIClient()
@@ -166,7 +179,7 @@ func TestAnAPITokenHasARateLimit(t *testing.T) {
 	testkit.Exec(t, app.Auth.Config.DatabaseURL, "UPDATE rate_limits SET used = 299")
 	busy.Get("/api/me").ExpectStatus(http.StatusOK)
 	refused := busy.Get("/api/me").ExpectStatus(http.StatusTooManyRequests)
-	testkit.Equal(t, "it says when to try again", refused.Header.Get("Retry-After") != "", true)
+	testkit.True(t, "it says when to try again", refused.Header.Get("Retry-After") != "", refused.Header)
 	calm.Get("/api/me").ExpectStatus(http.StatusOK)
 	app.Advance(time.Minute)
 	busy.Get("/api/me").ExpectStatus(http.StatusOK)

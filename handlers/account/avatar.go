@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/internal/avatar"
+	"example.com/foyer/internal/body"
 	"example.com/foyer/models"
 )
 
@@ -15,7 +16,7 @@ const roomForFields = 64 << 10
 
 func (s *server) avatarRoutes(g *echo.Group) {
 	g.GET(models.UploadedAvatarPath+":id", s.avatar)
-	g.POST("/settings/avatar", s.uploadAvatar, requireUser, allowBody(avatar.MaxBytes+roomForFields))
+	g.POST("/settings/avatar", s.uploadAvatar, requireUser, body.Allow(avatar.MaxBytes+roomForFields))
 	g.POST("/settings/avatar/remove", s.removeAvatar, requireUser)
 }
 

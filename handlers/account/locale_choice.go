@@ -1,6 +1,7 @@
 package account
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"net/url"
@@ -8,6 +9,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/db"
+	"example.com/foyer/internal/middleware"
 	"example.com/foyer/models"
 )
 
@@ -38,24 +40,14 @@ func (s *server) pickLanguage(c echo.Context) error {
 	return s.done(c, "/", "")
 }
 
-// addressOfPage is where the picker returns to. For the answer to a form, that is the page which had the form.
-func addressOfPage(r *http.Request) string {
-	from, err := url.Parse(r.Referer())
-	if r.Method == http.MethodPost && err == nil && from.Host == r.Host {
-		return from.RequestURI()
-	}
-	return r.URL.RequestURI()
-}
-
 // canBeOpened is false for an address that only takes forms.
 func canBeOpened(e *echo.Echo, address string) bool {
 	target, err := url.Parse(address)
 	if err != nil || address == "" {
 		return false
 	}
-	match := e.NewContext(nil, nil)
-	e.Router().Find(http.MethodGet, target.EscapedPath(), match)
-	return hasRoute(e, http.MethodGet, match.Path())
+	_, found := middleware.RouteFor(e, http.MethodGet, target.EscapedPath())
+	return found
 }
 
 // localeSettings is the form in the settings. An empty Language follows the browser.
@@ -79,7 +71,7 @@ func (s *server) saveLocale(c echo.Context) error {
 			return err
 		}
 		// The language of the last sign-in may be an earlier pick, and mail must not go on in it.
-		if err := tx.SetUserLastLanguage(ctx(c), account.ID, s.acceptedLanguage(c)); err != nil {
+		if err := tx.SetUserLastLanguage(ctx(c), account.ID, s.web.AcceptedLanguage(c)); err != nil {
 			return err
 		}
 		return tx.SetUserTimeZone(ctx(c), account.ID, chosen.TimeZone)
@@ -105,4 +97,15 @@ func (s *server) checkLocale(chosen localeSettings) error {
 		faults = append(faults, errUnknownTimeZone)
 	}
 	return errors.Join(faults...)
+}
+
+// keepBrowserLanguage notes at a sign-in which language later mail should have. A failure must not stop the sign-in.
+func (s *server) keepBrowserLanguage(c echo.Context) {
+	account, language := user(c), cmp.Or(s.web.PickedLanguage(c), s.web.AcceptedLanguage(c))
+	if language == "" || language == account.LastLanguage {
+		return
+	}
+	if err := s.DB.SetUserLastLanguage(ctx(c), account.ID, language); err != nil {
+		s.Log.WarnContext(ctx(c), "could not store the browser's language", "error", err)
+	}
 }

@@ -25,6 +25,7 @@ func expectPageLanguage(t *testing.T, page *testkit.Page, want string) {
 }
 
 func TestTheAccountOutranksThePickAndThePickTheBrowser(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en", "de", "fr", "ja")
 	b := app.Browser()
 	for header, want := range map[string]string{"": "en", "pl": "en", ";;;": "en", "pl, ja;q=0.2, de-AT;q=0.8": "de"} {
@@ -45,6 +46,8 @@ func TestTheAccountOutranksThePickAndThePickTheBrowser(t *testing.T) {
 }
 
 func TestThePickerReturnsToItsPage(t *testing.T) {
+	t.Parallel()
+	const galleryFormPath = "/dev/components/form"
 	app := startOffering(t, "en", "de")
 	b := app.Browser()
 	back := b.Get("/login?next=%2Fsettings&a=1").Send("/language", "language", "de")
@@ -64,6 +67,7 @@ func TestThePickerReturnsToItsPage(t *testing.T) {
 }
 
 func TestUnknownLocaleSettingsAreRefusedByTheirFields(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en", "de")
 	settings := app.SignedInAs("ada@example.com").Get("/settings")
 	settings.Send("/settings/locale", "language", "fr", "time_zone", "Asia/Tokyo").ExpectFieldError("language")
@@ -74,6 +78,7 @@ func TestUnknownLocaleSettingsAreRefusedByTheirFields(t *testing.T) {
 }
 
 func TestOneLanguageLeavesOnlyTheZoneToChoose(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en")
 	settings := app.SignedInAs("ada@example.com").Get("/settings")
 	testkit.Equal(t, "choices of language", settings.Find("[name=language]").Length(), 0)
@@ -82,6 +87,7 @@ func TestOneLanguageLeavesOnlyTheZoneToChoose(t *testing.T) {
 }
 
 func TestAnAccountTakesTheBrowsersZoneOnce(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en")
 	b := app.SignedInAs("ada@example.com")
 	steps := [][2]string{{"Mars/Olympus", ""}, {"Asia/Calcutta", "Asia/Calcutta"}, {"UTC", "Asia/Calcutta"}}
@@ -95,6 +101,7 @@ func TestAnAccountTakesTheBrowsersZoneOnce(t *testing.T) {
 }
 
 func TestOnlyASignInNotesTheBrowsersLanguage(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en", "de", "fr")
 	for _, step := range [][2]string{{"de", "de"}, {"pl", "de"}, {"fr-CA", "fr"}} {
 		b := app.Browser()

@@ -8,6 +8,7 @@ import (
 )
 
 func TestMailFollowsTheBrowserAfterAReturnToAutomatic(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en", "de", "fr")
 	b := app.Browser()
 	b.Header.Set("Accept-Language", "fr")
@@ -22,16 +23,18 @@ func TestMailFollowsTheBrowserAfterAReturnToAutomatic(t *testing.T) {
 }
 
 func TestAServiceWithoutLanguagesStillMails(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "de")
 	parts := app.Auth.Parts
 	parts.Locales = nil
 	accounts, err := auth.New(parts)
 	testkit.Must(t, err)
 	testkit.Must(t, accounts.SendMagicLink(t.Context(), auth.Visitor{Browser: "1"}, "ada@example.com", ""))
-	testkit.Equal(t, "the mail has a link", app.Mail("ada@example.com").Link != "", true)
+	testkit.Contains(t, "the link", app.Mail("ada@example.com").Link, app.URL)
 }
 
 func TestSavingTheZoneKeepsAPickedLanguage(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en", "de")
 	b := app.Browser()
 	b.Get("/login").Send("/language", "language", "de")

@@ -9,7 +9,9 @@ import (
 )
 
 func TestAPasswordNeedsNoMailServer(t *testing.T) {
-	b := production(t).Browser()
+	t.Parallel()
+	https, noMail := testkit.Env("BASE_URL", "https://app.example"), testkit.Env("SMTP_URL", "")
+	b := testkit.StartStarter(t, https, noMail).Browser()
 	login := b.Get("/login")
 	ways := login.Find(`[href^="/forgot-password"], [action^="/forgot-password"]`)
 	testkit.Equal(t, "ways to a reset", ways.Length(), 0)
@@ -20,12 +22,14 @@ func TestAPasswordNeedsNoMailServer(t *testing.T) {
 }
 
 func TestThePasswordPageNeedsAVerifiedAddress(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).Browser()
 	b.SignIn("github", testkit.Person{Email: adaEmail})
 	b.Get("/settings/security/password").ExpectStatus(http.StatusForbidden).ExpectError(models.Forbidden)
 }
 
 func TestAPasswordsHashIsNotDownloadedAndGoesWithItsAccount(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	b.Post("/settings/security/password", "password", "seven tidy walruses").ExpectDone()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/views"
 )
 
@@ -37,7 +38,7 @@ func (s *server) deleteAccount(c echo.Context) error {
 	if err := s.auth.DeleteAccount(ctx(c), s.visitor(c)); err != nil {
 		return s.refill(c, err, s.profilePage)
 	}
-	c.Set(sessionKey, nil) // so that the reply outlasts the session, for a second click
+	websession.Set(c, nil) // so that the reply outlasts the session, for a second click
 	s.setCookie(c.Response(), sessionCookie, "", expired)
 	s.setCookie(c.Response(), lastMethodCookie, "", expired)
 	return s.done(c, "/", "Your account is deleted.")

@@ -22,7 +22,12 @@ import (
 	"example.com/foyer/models"
 )
 
+const adaEmail = "ada@example.com"
+
+var ada = testkit.Verified(adaEmail)
+
 func TestName(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).SignedInAs(adaEmail)
 	const name = `"><script>Ada & "Bob"'); --`
 	page := b.Get("/settings")
@@ -71,6 +76,7 @@ func withOrientation(file []byte, orientation int) []byte {
 }
 
 func TestWhichAvatarWins(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t, testkit.Env("STAND_IN", "google, github, oidc"))
 	b := app.Browser()
 	const pictures = "https://pictures.example/"
@@ -92,6 +98,7 @@ func TestWhichAvatarWins(t *testing.T) {
 }
 
 func TestAvatarIsScaledAndTurnedUpright(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).SignedInAs(adaEmail)
 	whiteCorner := func(file []byte) string {
 		upload(t, b, file).ExpectDone()
@@ -99,7 +106,7 @@ func TestAvatarIsScaledAndTurnedUpright(t *testing.T) {
 		picture, err := png.Decode(strings.NewReader(stored))
 		testkit.Must(t, err)
 		testkit.Equal(t, "size", picture.Bounds().Max, image.Pt(256, 256))
-		testkit.Equal(t, "it has metadata", strings.Contains(stored, "Exif"), false)
+		testkit.NotContains(t, "the picture", stored, "Exif")
 		for name, at := range map[string]image.Point{
 			"top left": {40, 40}, "top right": {215, 40}, "bottom left": {40, 215}, "bottom right": {215, 215},
 		} {
@@ -121,6 +128,7 @@ func TestAvatarIsScaledAndTurnedUpright(t *testing.T) {
 }
 
 func TestAvatarRefusals(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	reasonFor := func(file string) string {
@@ -140,6 +148,7 @@ func TestAvatarRefusals(t *testing.T) {
 }
 
 func TestDownloadAndDelete(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b, other := app.SignedInAs(adaEmail), app.SignedInAs(adaEmail)
 	id := b.Me().ID
@@ -158,7 +167,7 @@ func TestDownloadAndDelete(t *testing.T) {
 	testkit.Equal(t, "identities", len(data.Identities), 1)
 	testkit.Equal(t, "sessions", len(data.Sessions), 1)
 	testkit.Equal(t, "events", len(data.Activity), len(app.Query("SELECT id FROM events")))
-	testkit.Equal(t, "it has the picture", len(data.AvatarPNG) > 0, true)
+	testkit.Contains(t, "the picture", string(data.AvatarPNG), "PNG")
 
 	other.SignIn("google", ada)
 	mails := len(app.Mails(adaEmail))

@@ -9,11 +9,13 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/auth"
+	"example.com/foyer/internal/body"
+	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
 
-const callbackRoute = "/auth/:provider/callback"
+const callbackRoute = web.CallbackRoute
 
 func (s *server) providerRoutes(g *echo.Group) {
 	g.GET("/auth/:provider", s.beginSignIn, refusePrefetch, s.onBaseHost)
@@ -69,18 +71,18 @@ func (s *server) callback(c echo.Context) error {
 		out.Next = cmp.Or(out.Next, "/dashboard")
 		s.setFlash(c, views.Info, "That step had ended already. You are still signed in.")
 	case refused && out.Next != "":
-		s.storeFlash(c, views.Flash{Tone: views.Error, Text: s.locale(c).Refusal(refusal), Code: refusal.Code})
+		s.web.StoreFlash(c, views.Flash{Tone: views.Error, Text: s.locale(c).Refusal(refusal), Code: refusal.Code})
 	default:
 		return err
 	}
-	c.Set(logErrorKey, refusal)
+	s.web.LogError(c, err)
 	return s.done(c, out.Next, "")
 }
 
 // relayCallback must not call visitor: this request has no cookies, and new ones would replace the browser's.
 func (s *server) relayCallback(c echo.Context) error {
 	if err := c.Request().ParseForm(); err != nil {
-		return errUnreadable
+		return body.ErrUnreadable
 	}
 	query, err := s.auth.Relay(ctx(c), c.Param("provider"), c.QueryParams(), c.Request().PostForm)
 	if err != nil {

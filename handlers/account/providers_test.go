@@ -7,6 +7,7 @@ import (
 )
 
 func TestAnInAppBrowserIsWarnedBesideGooglesButton(t *testing.T) {
+	t.Parallel()
 	const iPhone = "Mozilla/5.0 (iPhone; CPU iPhone OS 17_5 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) "
 	app := testkit.StartStarter(t)
 	for agent, notes := range map[string]int{

@@ -42,6 +42,6 @@ func (s *server) cannotJoinPage(c echo.Context) error {
 	if s.site.Methods.SignUp == models.SignUpOpen {
 		return s.done(c, "/signup", "")
 	}
-	s.refuse(c, auth.ErrCannotJoin, http.StatusForbidden)
+	s.web.Refuse(c, auth.ErrCannotJoin, http.StatusForbidden)
 	return render(c, views.CannotJoin(s.page(c)))
 }

@@ -80,7 +80,7 @@ func (s *server) unlessSignedIn(show echo.HandlerFunc) echo.HandlerFunc {
 // to a host, and providers and mailed links lead to that of BASE_URL.
 func (s *server) onBaseHost(show echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		base, asked := s.baseURL, url.URL{Host: c.Request().Host}
+		base, asked := s.web.BaseURL, url.URL{Host: c.Request().Host}
 		bothLoopback := config.IsLoopback(asked.Hostname()) && config.IsLoopback(base.Hostname())
 		if bothLoopback && asked.Hostname() != base.Hostname() && asked.Port() == base.Port() {
 			return s.done(c, s.Config.BaseURL+c.Request().URL.RequestURI(), "")

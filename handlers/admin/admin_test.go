@@ -14,6 +14,10 @@ import (
 	"example.com/foyer/models"
 )
 
+const adaEmail = "ada@example.com"
+
+var ada = testkit.Verified(adaEmail)
+
 func admin(t *testing.T, app *testkit.App, email string) *testkit.Browser {
 	t.Helper()
 	b := app.SignedInAs(email)
@@ -22,6 +26,7 @@ func admin(t *testing.T, app *testkit.App, email string) *testkit.Browser {
 }
 
 func TestOnlyAnAdminAdministers(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	path := "/admin/users/" + b.Me().ID
@@ -35,10 +40,11 @@ func TestOnlyAnAdminAdministers(t *testing.T) {
 	session, err := app.Auth.Authenticate(t.Context(), b.Cookie("foyer_session"))
 	testkit.Must(t, err)
 	err = app.Auth.SetRole(t.Context(), auth.Visitor{Session: session}, session.User.ID, models.RoleAdmin)
-	testkit.Equal(t, "refused by auth too", errors.Is(err, models.ErrForbidden), true)
+	testkit.True(t, "refused by auth too", errors.Is(err, models.ErrForbidden), err)
 }
 
 func TestAdminActions(t *testing.T) {
+	t.Parallel()
 	const bossEmail = "boss@example.com"
 	app := testkit.StartStarter(t)
 	boss, b := admin(t, app, bossEmail), app.SignedInAs(adaEmail)
@@ -73,6 +79,7 @@ func TestAdminActions(t *testing.T) {
 }
 
 func TestAdminSearchAndPaging(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	boss := admin(t, app, "boss@work.example")
 	for i := range 30 {
@@ -96,6 +103,7 @@ func TestAdminSearchAndPaging(t *testing.T) {
 }
 
 func TestAdminSearchFindsEachWordOfAnyName(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	boss, words := admin(t, app, "boss@work.example"), strings.Fields("Ana Bea Cruz Dias Eva Fay Gil")
 	for n := range len(words) + 1 {
@@ -108,6 +116,7 @@ func TestAdminSearchFindsEachWordOfAnyName(t *testing.T) {
 }
 
 func TestAdminFilters(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	boss := admin(t, app, "boss@work.example")
 	boss.Post("/admin/users/" + app.SignedInAs(adaEmail).Me().ID + "/disable")
@@ -129,6 +138,7 @@ func TestAdminFilters(t *testing.T) {
 }
 
 func TestTheLastAdminStays(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	boss, other := admin(t, app, "boss@work.example"), app.SignedInAs(adaEmail)
 	bossPath, otherPath := "/admin/users/"+boss.Me().ID, "/admin/users/"+other.Me().ID
@@ -160,6 +170,7 @@ func TestTheLastAdminStays(t *testing.T) {
 }
 
 func TestTwoAdminsCannotBothGo(t *testing.T) {
+	t.Parallel()
 	for name, remove := range map[string]func(b *testkit.Browser, otherID string){
 		"deleting":  func(b *testkit.Browser, _ string) { b.Post("/settings/delete") },
 		"disabling": func(b *testkit.Browser, otherID string) { b.Post("/admin/users/" + otherID + "/disable") },
@@ -178,6 +189,7 @@ func TestTwoAdminsCannotBothGo(t *testing.T) {
 }
 
 func TestAdminPagesLeadToEachOther(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	boss := admin(t, app, "boss@work.example")
 	tabs := []string{"/admin", "/admin/invitations", "/admin/jobs"}
@@ -191,6 +203,7 @@ func TestAdminPagesLeadToEachOther(t *testing.T) {
 }
 
 func TestAdminRecovers(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	boss, intruder := admin(t, app, "boss@work.example"), app.SignedInAs("mallory@example.com")
 	id := intruder.Me().ID

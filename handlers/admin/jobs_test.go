@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -42,6 +41,7 @@ func startWithBrittleJobs(t *testing.T, faults ...string) (*testkit.App, *testki
 }
 
 func TestOnlyAnAdminSeesAndChangesJobs(t *testing.T) {
+	t.Parallel()
 	app, _ := startWithBrittleJobs(t, "a")
 	b := app.SignedInAs("kim@example.com")
 	b.Get("/admin/jobs").ExpectStatus(http.StatusForbidden)
@@ -51,6 +51,7 @@ func TestOnlyAnAdminSeesAndChangesJobs(t *testing.T) {
 }
 
 func TestAnAdminRetriesAndCancelsAFailedJob(t *testing.T) {
+	t.Parallel()
 	const fault = "<b>no</b> ink"
 	app, b := startWithBrittleJobs(t, fault)
 	listed := func(state string) int { return b.Get("/admin/jobs?state=" + state).Find("[data-job]").Length() }
@@ -67,6 +68,7 @@ func TestAnAdminRetriesAndCancelsAFailedJob(t *testing.T) {
 }
 
 func TestAnAdminRetriesAJobThatGaveUp(t *testing.T) {
+	t.Parallel()
 	app, b := startWithBrittleJobs(t, "for good")
 	for range 6 {
 		testkit.Equal(t, "it runs and fails", app.TryJobs() != nil, true)
@@ -75,6 +77,7 @@ func TestAnAdminRetriesAJobThatGaveUp(t *testing.T) {
 }
 
 func TestADroppedMailCannotBeRetried(t *testing.T) {
+	t.Parallel()
 	app, b := startWithBrittleJobs(t)
 	testkit.Must(t, app.Auth.Mail.Add(t.Context(), &app.DB.Queries, models.Mail{To: "no address"}))
 	const dropped = "SELECT id FROM river_job WHERE state = 'cancelled'"
@@ -84,6 +87,7 @@ func TestADroppedMailCannotBeRetried(t *testing.T) {
 }
 
 func TestJobsThatCannotBeChanged(t *testing.T) {
+	t.Parallel()
 	app, b := startWithBrittleJobs(t, "for good", "twin", "running")
 	testkit.Equal(t, "they fail", app.TryJobs() != nil, true)
 	testkit.Must(t, app.Auth.Jobs.Add(t.Context(), &app.DB.Queries, brittleJob{"twin"}))
@@ -100,6 +104,7 @@ func TestJobsThatCannotBeChanged(t *testing.T) {
 }
 
 func TestJobsArePaged(t *testing.T) {
+	t.Parallel()
 	var faults []string
 	for i := range 27 {
 		faults = append(faults, fmt.Sprint(i))
@@ -112,6 +117,7 @@ func TestJobsArePaged(t *testing.T) {
 }
 
 func TestWaitingMailShowsNoSecretAndCanBeCancelled(t *testing.T) {
+	t.Parallel()
 	app, b := startWithBrittleJobs(t)
 	app.SMTP.RefuseNext(451, 451, 451, 451, 451, 451)
 	const token = "JBSWY3DPEHPK3PXPJBSWY3DP"
@@ -122,12 +128,13 @@ func TestWaitingMailShowsNoSecretAndCanBeCancelled(t *testing.T) {
 	})
 	app.Advance(-time.Minute) // so that it is not running at the moment of the click
 	page := b.Get("/admin/jobs").Expect("code 451").ExpectNo(token)
-	testkit.Equal(t, "the log has the token", strings.Contains(app.Logs(), token), false)
+	testkit.NotContains(t, "the log", app.Logs(), token)
 	page.Send("/admin/jobs/*/cancel").ExpectDone()
 	app.ExpectRows("mails", 0)
 }
 
 func TestAMailShowsItsRecipientSubjectAndTries(t *testing.T) {
+	t.Parallel()
 	app, b := startWithBrittleJobs(t)
 	app.SMTP.RefuseNext(slices.Repeat([]int{451}, 20)...)
 	m := models.Mail{To: "kim@example.com", Subject: "Use XK-QZ or 123 456 in 2026", Text: "Dear Kim", Code: "XK-QZ"}
@@ -143,7 +150,7 @@ func TestAMailShowsItsRecipientSubjectAndTries(t *testing.T) {
 	}
 	expectShown("retryable")
 	stored := fmt.Sprint(app.Query("SELECT CAST(args AS TEXT) FROM river_job"))
-	testkit.Equal(t, "the job holds the address in the clear", strings.Contains(stored, m.To), false)
+	testkit.NotContains(t, "the stored job", stored, m.To)
 
 	app.Advance(25 * time.Hour)
 	b = app.SignedInAs(adaEmail)
@@ -151,11 +158,12 @@ func TestAMailShowsItsRecipientSubjectAndTries(t *testing.T) {
 	app.ExpectRows("mails", 0)
 	jobs, err := app.Auth.Jobs.List(t.Context(), models.QueueFailed, "")
 	testkit.Must(t, err)
-	testkit.Equal(t, "postponements", jobs.Items[0].Postponements > 0, true)
+	testkit.True(t, "it was postponed", jobs.Items[0].Postponements > 0, jobs.Items[0])
 	b.Get("/admin/jobs").Expect(fmt.Sprint(": ", jobs.Items[0].Postponements+1))
 }
 
 func TestAMailWhoseJobHasNoSummaryShowsItsRecipient(t *testing.T) {
+	t.Parallel()
 	app, b := startWithBrittleJobs(t)
 	app.SMTP.RefuseNext(slices.Repeat([]int{451}, 20)...)
 	testkit.Must(t, app.Auth.Mail.Add(t.Context(), &app.DB.Queries, models.Mail{To: "kim@example.com"}))

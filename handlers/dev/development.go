@@ -7,15 +7,13 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/web"
 	"example.com/foyer/static"
 	"example.com/foyer/views"
 )
 
-const (
-	startedRoute = "/dev/started"
-	// lastEditFile exists while "task dev" runs, which changes it after each edit that needs no restart.
-	lastEditFile = "bin/watch/last-edit"
-)
+// lastEditFile exists while "task dev" runs, which changes it after each edit that needs no restart.
+const lastEditFile = "bin/watch/last-edit"
 
 // developmentRoutes adds all that exists only in development, which is also the mode that tests run in.
 func (s *server) developmentRoutes(g *echo.Group) {
@@ -26,7 +24,7 @@ func (s *server) developmentRoutes(g *echo.Group) {
 	s.galleryFormRoutes(g)
 	s.galleryListRoutes(g)
 	s.galleryUploadRoutes(g)
-	g.GET(startedRoute, s.started)
+	g.GET(web.StartedRoute, s.started)
 
 	if s.Config.LiveReload && lastEdit() != "" {
 		s.serveStaticFromDisk(g)

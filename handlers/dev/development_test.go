@@ -11,8 +11,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"example.com/foyer/auth"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/static"
 	"example.com/foyer/views"
 )
@@ -26,7 +26,7 @@ func developmentServer(t *testing.T, liveReload bool) (*server, *echo.Echo) {
 		t.Fatal(err)
 	}
 	cfg := &config.Config{Development: true, LiveReload: liveReload}
-	s, e := &server{Parts: auth.Parts{Config: cfg}, site: &views.Site{Asset: files.URL}}, echo.New()
+	s, e := &server{Parts: core.Parts{Config: cfg}, site: &views.Site{Asset: files.URL}}, echo.New()
 	e.GET("/static/*", echo.WrapHandler(files))
 	if url := s.site.Asset("ap.css"); url != "" {
 		t.Errorf("as in production, a mistyped name gave %q, want an empty URL", url)
@@ -46,6 +46,7 @@ func expectAssetRefused(t *testing.T, s *server, name string) {
 }
 
 func TestAMistypedAssetFailsInDevelopment(t *testing.T) {
+	t.Parallel()
 	s, _ := developmentServer(t, false)
 	for _, name := range []string{"ap.css", "App.css", "/app.css", "static/app.css", "static.go", ""} {
 		expectAssetRefused(t, s, name)

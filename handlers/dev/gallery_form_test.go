@@ -19,6 +19,7 @@ func shownInGalleryForm(page *testkit.Page) url.Values {
 }
 
 func TestARefusedFormKeepsAllThatWasTypedAndShowsEveryError(t *testing.T) {
+	t.Parallel()
 	typed := []string{
 		"product", `"><b>`, "details", "\n</textarea>\n", "status", "lost", "delivery", "express",
 		"quantity", "a dozen", "price", "1.005", "due", "2026-02-30", "pickup", "2026-01-01T25:00", "gift", "true",
@@ -42,6 +43,7 @@ func TestARefusedFormKeepsAllThatWasTypedAndShowsEveryError(t *testing.T) {
 }
 
 func TestAnUnchangedFormSendsBackTheSameValues(t *testing.T) {
+	t.Parallel()
 	page := testkit.StartStarter(t).Browser().Get(galleryFormPath).Send(galleryFormPath,
 		"product", "Lamp", "details", "\r\nBrass", "status", "paid", "delivery", "standard", "gift", "true",
 		"quantity", " ١٢ ", "price", "-1,234.5", "due", "2026-01-31", "pickup", "2026-01-31T14:30:15.25")
@@ -60,5 +62,18 @@ func TestAnUnchangedFormSendsBackTheSameValues(t *testing.T) {
 }
 
 func TestAnInputHoldsTheValueAndNotItsName(t *testing.T) {
+	t.Parallel()
 	testkit.Equal(t, "a named number", views.InputValue(views.Page{}, new(time.March)), "3")
+}
+
+func TestTheGallerysUpload(t *testing.T) {
+	t.Parallel()
+	const route = "/dev/components/upload"
+	app := testkit.StartStarter(t)
+	b := app.SignedInAs("ada@example.com")
+	page := b.Get("/dev/components").Attach("document", "plan.txt", "plan").Send(route).ExpectFieldError("caption")
+	page = page.Send(route, "caption", "Plan").ExpectDone()
+	testkit.Equal(t, "content", page.Follow("/me/files/*").Body, "plan")
+	page.Send(route, "caption", "Plan", "_remove_document", "true").ExpectDone()
+	app.ExpectRows("stored_files", 0)
 }

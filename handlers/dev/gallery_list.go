@@ -5,6 +5,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/download"
+	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
@@ -26,13 +28,13 @@ func (s *server) galleryListPage(c echo.Context) error {
 }
 
 func (s *server) galleryListCSV(c echo.Context) error {
-	download := listCSV[models.GallerySample]{
-		filename: "samples.csv",
-		headings: []string{"Product", "Status", "Quantity", "Price", "Due"},
-		cells:    func(g models.GallerySample) []any { return []any{g.Product, g.Status, g.Quantity, g.Price, g.Due} },
-		load: func(asked models.ListQuery) (models.ListPage[models.GallerySample], error) {
+	list := download.CSV[models.GallerySample]{
+		Filename: "samples.csv",
+		Headings: []string{"Product", "Status", "Quantity", "Price", "Due"},
+		Cells:    func(g models.GallerySample) []any { return []any{g.Product, g.Status, g.Quantity, g.Price, g.Due} },
+		Load: func(asked models.ListQuery) (models.ListPage[models.GallerySample], error) {
 			return s.DB.GallerySamples(ctx(c), asked)
 		},
 	}
-	return download.send(c, s.listQuery(c))
+	return list.Send(c, web.LocaleOfValues(c), s.listQuery(c))
 }

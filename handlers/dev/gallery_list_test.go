@@ -23,6 +23,7 @@ func galleryRowsOf(page *testkit.Page) []string {
 }
 
 func TestAListsLinksKeepWhatWasAsked(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).Browser()
 	follow := func(page *testkit.Page, selector string) *testkit.Page {
 		t.Helper()
@@ -33,7 +34,7 @@ func TestAListsLinksKeepWhatWasAsked(t *testing.T) {
 	rows := slices.Concat(galleryRowsOf(first), galleryRowsOf(second))
 	descending := slices.IsSortedFunc(rows, func(a, b string) int { return strings.Compare(b, a) })
 	testkit.Equal(t, "the sizes", []int{len(galleryRowsOf(first)), len(slices.Compact(rows))}, []int{25, 45})
-	testkit.Equal(t, "the rows descend", descending, true)
+	testkit.True(t, "the rows descend", descending, rows)
 	testkit.Equal(t, "the sort", second.Find("[aria-sort]").AttrOr("aria-sort", ""), "descending")
 	testkit.Equal(t, "links past the ends", first.Find("[rel=prev]").Length()+second.Find("[rel=next]").Length(), 0)
 	testkit.Equal(t, "the previous page", galleryRowsOf(follow(second, "[rel=prev]")), rows[:25])
@@ -55,6 +56,7 @@ func TestAListsLinksKeepWhatWasAsked(t *testing.T) {
 }
 
 func TestAnEmptyListOffersAWayOutOnlyIfThereIsOne(t *testing.T) {
+	t.Parallel()
 	for query, want := range map[string]string{
 		"": "", "sort=name": "", "q=a": "/things", "status=open": "/things", "q=a&after=x": "/things?q=a",
 	} {
@@ -71,17 +73,19 @@ func TestAnEmptyListOffersAWayOutOnlyIfThereIsOne(t *testing.T) {
 }
 
 func TestJunkInAListsURLIsNoFault(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).Browser()
 	for _, junk := range []string{"\x00", "\xff'\"<%", "-", "price; DROP TABLE users", strings.Repeat("é", 2000)} {
 		for name := range strings.FieldsSeq("q sort status") {
 			status := b.Get(galleryListPath + "?" + name + "=" + url.QueryEscape(junk)).Status
-			testkit.Equal(t, name+" is answered", status == http.StatusOK || status == http.StatusBadRequest, true)
+			testkit.True(t, name+" is answered", status == http.StatusOK || status == http.StatusBadRequest, status)
 		}
 		b.Get(galleryListPath + "?after=" + url.QueryEscape(junk)).ExpectError(models.Invalid)
 	}
 }
 
 func TestAListPagesAsJSON(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).Browser()
 	b.Header.Set("Accept", "application/json")
 	testkit.Equal(t, "no rows", b.Get(galleryListPath+"?q=zebra").Body, `{"items":[],"next":""}`+"\n")
@@ -96,6 +100,7 @@ func TestAListPagesAsJSON(t *testing.T) {
 }
 
 func TestADownloadHasEveryMatchingRow(t *testing.T) {
+	t.Parallel()
 	page := testkit.StartStarter(t).Browser().Get(galleryListPath + "?q=a&sort=product&before=end")
 	lines := strings.Split(page.Follow(galleryListPath+".csv").Body, "\r\n")
 	testkit.Equal(t, "the lines, with the headings and an empty end", len(lines), 47)

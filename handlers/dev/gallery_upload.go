@@ -6,16 +6,19 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/upload"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
 
 // galleryUploadRoutes has no table, so it keeps its file by hand. docs/files.md shows the usual way, with a record.
 func (s *server) galleryUploadRoutes(g *echo.Group) {
-	upload := s.allowFiles(ownedByUser, views.GalleryFileRules())
+	allowFiles := upload.Allow(s.Parts, ownedByUser, views.GalleryFileRules())
 	g.GET("/dev/components/upload", s.galleryUploadPage, requireUser)
-	g.POST("/dev/components/upload", s.saveGalleryUpload, requireUser, upload)
+	g.POST("/dev/components/upload", s.saveGalleryUpload, requireUser, allowFiles)
 }
+
+func ownedByUser(c echo.Context) models.FileOwner { return user(c).FileOwner() }
 
 // galleryFile returns the file that the URL's query names, if any.
 func (s *server) galleryFile(c echo.Context) (models.StoredFile, error) {
@@ -42,7 +45,7 @@ func (s *server) saveGalleryUpload(c echo.Context) error {
 		return err
 	}
 	file := before
-	err = s.bindFile(c, "document", &file)
+	err = upload.Bind(c, "document", &file)
 	if strings.TrimSpace(c.FormValue("caption")) == "" {
 		err = errors.Join(err, models.FieldError("caption", "Enter a caption."))
 	}

@@ -3,20 +3,21 @@ package teams
 import (
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 	"example.com/foyer/teams"
 	"example.com/foyer/views"
 )
 
 func (s *server) teamAdminRoutes(g *echo.Group) {
-	admin := requireRole(models.RoleAdmin)
+	admin := websession.RequireRole(models.RoleAdmin)
 	g.GET("/admin/teams", s.allTeamsPage, admin)
 	g.GET("/admin/users/:id/teams", s.adminTeamsPage, admin)
 	g.POST("/admin/users/:id/teams/:team/owners/:member", s.nameOwner, admin)
 }
 
 func (s *server) allTeamsPage(c echo.Context) error {
-	page, err := s.DB.AllTeams(ctx(c), s.listQuery(c))
+	page, err := s.DB.AllTeams(ctx(c), models.ParseListQuery(c.QueryParams()))
 	if err != nil {
 		return err
 	}

@@ -5,12 +5,16 @@ import (
 	"net/http"
 	"testing"
 
+	"example.com/foyer/auth"
 	"example.com/foyer/internal/testkit"
+	"example.com/foyer/models"
 )
 
 func TestAdminListsTeamsWithTheirOwners(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
-	boss, b := admin(t, app, "boss@work.example"), app.SignedInAs(adaEmail)
+	boss, b := app.SignedInAs("boss@work.example"), app.SignedInAs(adaEmail)
+	testkit.Must(t, app.Auth.SetRole(t.Context(), auth.Operator(), boss.Me().ID, models.RoleAdmin))
 	for i := range 26 {
 		b.Post("/teams", "name", fmt.Sprintf("Équipe %02d", i))
 	}

@@ -3,6 +3,7 @@ package teams
 import (
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
 	"example.com/foyer/teams"
 )
@@ -18,16 +19,9 @@ const (
 func (s *server) teamGroup(parent *echo.Group) *echo.Group {
 	group := parent.Group(teamRoutePrefix, requireUser, s.loadMembership, s.rememberTeam)
 	// Echo has just put every unknown path in the group behind those guards. This hands them back to the parent.
-	parent.RouteNotFound(teamRoutePrefix, refuseUnknownTeamRoute)
-	parent.RouteNotFound(teamRoutePrefix+"/*", refuseUnknownTeamRoute)
+	parent.RouteNotFound(teamRoutePrefix, web.RefuseUnknownRoute)
+	parent.RouteNotFound(teamRoutePrefix+"/*", web.RefuseUnknownRoute)
 	return group
-}
-
-func refuseUnknownTeamRoute(c echo.Context) error {
-	if c.Get(forProgramsKey) != nil {
-		return refuseUnknownRoute(c)
-	}
-	return echo.ErrNotFound
 }
 
 // loadMembership answers an outsider with 404, so that they cannot tell whether the team exists.

@@ -5,22 +5,49 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/foyer/handlers"
+	"github.com/labstack/echo/v4"
+
+	"example.com/foyer/handlers/teams"
 	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/web"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 )
 
-// probedTeam is a team with the routes of AddTeamProbes. It is the active team of its owner and its member.
+const adaEmail = "ada@example.com"
+
+// probedTeam is a team with the routes of addTeamProbes. It is the active team of its owner and its member.
 type probedTeam struct {
 	app           *testkit.App
 	id, path      string
 	owner, member *testkit.Browser
 }
 
+// addTeamProbes adds routes as a team's feature would. Each answers with the team and the user's role in it.
+func addTeamProbes(t *testing.T, app *testkit.App) {
+	t.Helper()
+	shared, err := web.New(web.Options{Accounts: app.Auth})
+	testkit.Must(t, err)
+	e := app.Handler.(*echo.Echo)
+	pages := shared.PageGroup(e, 1000)
+	tell := func(c echo.Context) error {
+		own := teams.Membership(c)
+		return c.String(http.StatusOK, own.Team.ID+" "+string(own.Role))
+	}
+	for _, parent := range []*echo.Group{pages, shared.APIGroup(e, 1000)} {
+		team := teams.Group(shared, parent)
+		team.GET("/probes", tell)
+		team.GET("/probes/:id/edit", tell)
+		team.GET("/deep/probes", tell)
+		team.POST("/probes/:id/delete", tell, teams.RequireOwner)
+	}
+	pages.GET("/probe/outside/:team", tell, websession.RequireUser)
+}
+
 func startProbedTeam(t *testing.T) probedTeam {
 	t.Helper()
-	app, product := startProduct(t)
-	handlers.AddTeamProbes(product, app.Auth.Parts)
+	app := testkit.StartStarter(t)
+	addTeamProbes(t, app)
 	owner, member := app.SignedInAs(adaEmail), app.SignedInAs("grace@example.com")
 	page := owner.Get("/teams").Send("/teams", "name", "Engines")
 	page.Send("/teams/*/invitations", "email", "grace@example.com")
@@ -35,6 +62,7 @@ func teamInHeader(page *testkit.Page) string {
 }
 
 func TestATeamGroupAdmitsOnlyMembers(t *testing.T) {
+	t.Parallel()
 	team := startProbedTeam(t)
 	outsider := team.app.SignedInAs("eve@example.com")
 	// The URL decides, whichever team is active.
@@ -60,24 +88,22 @@ func TestATeamGroupAdmitsOnlyMembers(t *testing.T) {
 }
 
 func TestATeamGroupLeavesUnknownRoutesAsTheyWere(t *testing.T) {
+	t.Parallel()
 	team := startProbedTeam(t)
 	team.owner.Get(team.path).ExpectStatus(http.StatusOK)
 	for _, b := range []*testkit.Browser{team.owner, team.app.Browser()} {
 		b.Get(team.path + "/nowhere").ExpectError(models.NotFound)
 		for _, path := range []string{"", "/nowhere"} {
-			testkit.Equal(t, "code", errorCodeOf(t, b.Get("/api"+team.path+path)), models.NotFound)
+			reply := testkit.Decode[struct{ Code models.Code }](b.Get("/api" + team.path + path))
+			testkit.Equal(t, "code", reply.Code, models.NotFound)
 		}
 		wrong := b.Post("/api" + team.path + "/probes").ExpectStatus(http.StatusMethodNotAllowed)
 		testkit.Equal(t, "Allow", wrong.Header.Get("Allow"), "GET, HEAD")
 	}
-	for _, route := range routesOf(team.app) {
-		if strings.Contains(route.Path, "/probes") {
-			testkit.Equal(t, "the guard test's advice", checkGuard(t, team.app, route), "")
-		}
-	}
 }
 
 func TestCurrentTeamOutsideItsGroupSaysWhatToWrite(t *testing.T) {
+	t.Parallel()
 	team := startProbedTeam(t)
 	team.owner.Get("/probe/outside/" + team.id).ExpectStatus(http.StatusInternalServerError)
 	team.app.ExpectLog("/probe/outside/:team")
@@ -87,6 +113,7 @@ func TestCurrentTeamOutsideItsGroupSaysWhatToWrite(t *testing.T) {
 }
 
 func TestTheHeaderShowsTheTeamInTheURLOrElseTheActiveOne(t *testing.T) {
+	t.Parallel()
 	team := startProbedTeam(t)
 	ada, personal := team.owner, "/teams/"+team.owner.Me().ID
 	testkit.Equal(t, "in the URL", teamInHeader(ada.Get(personal)), personal)
@@ -102,6 +129,7 @@ func TestTheHeaderShowsTheTeamInTheURLOrElseTheActiveOne(t *testing.T) {
 }
 
 func TestSwitchingTeamsLandsOnAPage(t *testing.T) {
+	t.Parallel()
 	team := startProbedTeam(t)
 	old := "/teams/" + team.owner.Me().ID
 	for from, want := range map[string]string{
@@ -123,11 +151,12 @@ func TestSwitchingTeamsLandsOnAPage(t *testing.T) {
 }
 
 func TestPagesShowWhenTheTeamsCannotBeRead(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs(adaEmail)
 	testkit.Exec(t, app.Auth.Config.DatabaseURL, "ALTER TABLE team_members RENAME TO lost_members")
 	app.Browser().Get("/login").ExpectStatus(http.StatusOK)
-	testkit.Equal(t, "a stranger's page asked for teams", strings.Contains(app.Logs(), "team_members"), false)
+	testkit.NotContains(t, "the log of a stranger's page", app.Logs(), "team_members")
 
 	b.Get("/settings").ExpectStatus(http.StatusOK)
 	app.ExpectLog("team_members")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/cookie"
 	"example.com/foyer/views"
 )
 
@@ -39,7 +40,7 @@ func (s *server) takeInvitationLink(c echo.Context) string {
 	if err != nil || c.Request().Method == http.MethodHead {
 		return ""
 	}
-	s.setCookie(c.Response(), invitationLinkCookie, "", expired)
+	s.setCookie(c.Response(), invitationLinkCookie, "", cookie.Expired)
 	return string(link)
 }
 

@@ -9,6 +9,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/middleware"
+	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
@@ -18,7 +20,7 @@ const activeTeamKey = "team"
 // activeTeam returns the user's place in the session's team. Another tab can change that team at any moment,
 // so put a team's data in a teamGroup, and scope it by currentTeam. With no team, the error is teams.ErrNoTeam.
 func (s *server) activeTeam(c echo.Context) (models.Membership, error) {
-	values, err := s.values(c.Request())
+	values, err := s.web.Sessions.Values(c.Request())
 	if err != nil {
 		return models.Membership{}, err
 	}
@@ -32,7 +34,7 @@ func (s *server) activeTeam(c echo.Context) (models.Membership, error) {
 
 // enterTeam makes team the active one, in this session and in later ones, and goes to path.
 func (s *server) enterTeam(c echo.Context, team models.Team, path string) error {
-	values, err := s.values(c.Request())
+	values, err := s.web.Sessions.Values(c.Request())
 	if err != nil {
 		return err
 	}
@@ -49,7 +51,7 @@ func (s *server) enterTeam(c echo.Context, team models.Team, path string) error 
 // rememberTeam lets the next session start in a team where the user has changed something, however they came there.
 func (s *server) rememberTeam(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		if err := next(c); err != nil || !isChange(c) || wantsJSON(c) {
+		if err := next(c); err != nil || !web.IsChange(c) || web.WantsJSON(c) {
 			return err
 		}
 		// The reply has gone out, so this error is only logged.
@@ -63,7 +65,7 @@ func (s *server) switchTeam(c echo.Context) error {
 
 // pathAfterSwitch finds the page that is most like from. It never has an id in it that could be the old team's.
 func pathAfterSwitch(c echo.Context, from string) string {
-	isPage := func(route string) bool { return hasRoute(c.Echo(), http.MethodGet, route) }
+	isPage := func(route string) bool { return middleware.HasRoute(c.Echo(), http.MethodGet, route) }
 	teamAndRest, inTeam := strings.CutPrefix(from, "/teams/")
 	switch {
 	case from == "":

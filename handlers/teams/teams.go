@@ -86,7 +86,7 @@ func (s *server) deleteTeam(c echo.Context) error {
 	if err := s.teamActor(c).Delete(ctx(c), currentTeam(c).ID); err != nil {
 		return s.refill(c, err, s.teamPage)
 	}
-	s.Files.Tidy(ctx(c), ownedByTeam(c))
+	s.Files.Tidy(ctx(c), FileOwner(c))
 	return s.done(c, "/teams", "The team is deleted.")
 }
 

@@ -1,3 +1,5 @@
+// Package bind fills a struct from a form or a JSON body, by the same rules for both.
+// Apps reach it through the helper s.bind, and docs/forms.md states the rules.
 package bind
 
 import (
@@ -9,13 +11,14 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/body"
+	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
-// bind fills the struct that target points to from a form or a JSON body, and calls its Validate method if it has one.
-// It returns all that is wrong at once, for s.refill. Only fields with a form tag are set, and only those that were
-// sent, so target may be a record that was just loaded.
-func (s *server) bind(c echo.Context, target any) error {
+// Struct fills the struct that target points to, and calls its Validate method if it has one.
+// It returns all that is wrong at once. Numbers and times are read as the locale writes them.
+func Struct(c echo.Context, target any, catalogue *locales.Catalogue, locale locales.Locale) error {
 	fields, err := boundFieldsOf(target)
 	if err != nil {
 		return err
@@ -24,11 +27,10 @@ func (s *server) bind(c echo.Context, target any) error {
 	if err != nil {
 		return err
 	}
-	typist := localeOfValues(c)
 	isPartial := c.Request().Method == http.MethodPatch
 	for _, field := range fields.settable {
 		if sent.Has(field.name) {
-			faults = append(faults, field.set(s.formatOf(field, typist, sent), sent[field.name]))
+			faults = append(faults, field.set(field.format(catalogue, locale, sent), sent[field.name]))
 		} else if field.required && !isPartial {
 			faults = append(faults, models.MissingField(field.name))
 		}
@@ -42,7 +44,7 @@ func (s *server) bind(c echo.Context, target any) error {
 // readSentValues reads the body, and never the URL's query. The faults are those of single fields.
 func readSentValues(c echo.Context, fields boundFields) (sent url.Values, faults []error, err error) {
 	r := c.Request()
-	if sendsJSON(r) {
+	if IsJSON(r) {
 		return readJSONValues(r.Body, fields)
 	}
 	mediaType, _, _ := mime.ParseMediaType(r.Header.Get(echo.HeaderContentType))
@@ -52,7 +54,7 @@ func readSentValues(c echo.Context, fields boundFields) (sent url.Values, faults
 	// The groups pages and api have parsed the form already, but webhooks has not.
 	if r.PostForm == nil {
 		if _, err := c.FormParams(); err != nil {
-			return nil, nil, unreadableBody(err)
+			return nil, nil, body.Unreadable(err)
 		}
 	}
 	for name := range r.PostForm {
@@ -64,7 +66,8 @@ func readSentValues(c echo.Context, fields boundFields) (sent url.Values, faults
 	return r.PostForm, nil, nil
 }
 
-func sendsJSON(r *http.Request) bool {
+// IsJSON reports whether the body of a request is JSON.
+func IsJSON(r *http.Request) bool {
 	mediaType, _, _ := mime.ParseMediaType(r.Header.Get(echo.HeaderContentType))
 	return mediaType == echo.MIMEApplicationJSON || strings.HasSuffix(mediaType, "+json")
 }
@@ -77,7 +80,7 @@ var errNeitherFormNorJSON = echo.NewHTTPError(http.StatusUnsupportedMediaType,
 func firstFaultOfEachField(faults []error) error {
 	var kept []error
 	seen := map[string]bool{}
-	for _, fault := range unjoinErrors(faults...) {
+	for _, fault := range Unjoin(faults...) {
 		refusal, ok := errors.AsType[*models.Error](fault)
 		if !ok {
 			return fault
@@ -90,15 +93,15 @@ func firstFaultOfEachField(faults []error) error {
 	return errors.Join(kept...)
 }
 
-// unjoinErrors takes joined errors apart, even inside a wrapper. A refusal stays whole, with its cause.
-func unjoinErrors(errs ...error) (single []error) {
+// Unjoin takes joined errors apart, even inside a wrapper. A refusal stays whole, with its cause.
+func Unjoin(errs ...error) (single []error) {
 	for _, err := range errs {
 		_, wrapsRefusal := errors.AsType[*models.Error](errors.Unwrap(err))
 		_, isRefusal := err.(*models.Error) //nolint:errorlint // A wrapper around one is taken off below.
 		if joined, ok := err.(interface{ Unwrap() []error }); ok {
-			single = append(single, unjoinErrors(joined.Unwrap()...)...)
+			single = append(single, Unjoin(joined.Unwrap()...)...)
 		} else if wrapsRefusal && !isRefusal {
-			single = append(single, unjoinErrors(errors.Unwrap(err))...)
+			single = append(single, Unjoin(errors.Unwrap(err))...)
 		} else if err != nil {
 			single = append(single, err)
 		}

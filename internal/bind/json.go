@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/foyer/internal/body"
 	"example.com/foyer/models"
 )
 
@@ -16,8 +17,8 @@ import (
 const maxUnknownKeys = 20
 
 // readJSONValues turns a JSON object into the values of a form, so that both follow the same rules.
-func readJSONValues(body io.Reader, fields boundFields) (sent url.Values, faults []error, err error) {
-	object, err := readJSONObject(body)
+func readJSONValues(content io.Reader, fields boundFields) (sent url.Values, faults []error, err error) {
+	object, err := readJSONObject(content)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -48,10 +49,10 @@ func readJSONValues(body io.Reader, fields boundFields) (sent url.Values, faults
 	return sent, faults, nil
 }
 
-func readJSONObject(body io.Reader) (object map[string]json.RawMessage, err error) {
-	raw, err := io.ReadAll(body)
+func readJSONObject(content io.Reader) (object map[string]json.RawMessage, err error) {
+	raw, err := io.ReadAll(content)
 	if err != nil {
-		return nil, unreadableBody(err)
+		return nil, body.Unreadable(err)
 	}
 	err = json.Unmarshal(raw, &object)
 	if broken, ok := errors.AsType[*json.SyntaxError](err); ok {

@@ -12,9 +12,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/go-playground/form/v4"
 	"golang.org/x/text/unicode/norm"
 
+	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
@@ -23,18 +23,27 @@ var (
 	errNotYesOrNo     = models.Errorf(models.Invalid, "Choose yes or no.")
 )
 
-func newFieldDecoder(format fieldFormat) *form.Decoder {
-	money := func(texts []string) (any, error) { return format.ParseMoney(texts[0]) }
-	date := func(texts []string) (any, error) { return models.ParseDate(texts[0]) }
-	dateTime := func(texts []string) (any, error) {
-		return models.ParseDateTime(texts[0], format.Zone(), format.former)
-	}
+// fieldFormat says how to read one field.
+type fieldFormat struct {
+	locales.Locale
+	former time.Time // what a time was before the edit
+}
 
-	decoder := form.NewDecoder()
-	decoder.RegisterCustomTypeFunc(money, models.Money(0))
-	decoder.RegisterCustomTypeFunc(date, models.Date{})
-	decoder.RegisterCustomTypeFunc(dateTime, time.Time{})
-	return decoder
+// format reads a time in the zone that its form has named, since the account's zone may have changed meanwhile.
+func (f boundField) format(catalogue *locales.Catalogue, locale locales.Locale, sent url.Values) fieldFormat {
+	format := fieldFormat{Locale: locale}
+	if f.kind != boundTime {
+		return format
+	}
+	if zone := sent.Get(models.ShownZonePrefix + f.name); zone != "" && catalogue.IsZone(zone) {
+		format.Locale = catalogue.Locale(locale.Language(), zone)
+	}
+	if shown, err := time.Parse(time.RFC3339, sent.Get(models.ShownMomentPrefix+f.name)); err == nil {
+		format.former = shown
+	} else if loaded := reflect.Indirect(f.value); loaded.IsValid() {
+		format.former = loaded.Interface().(time.Time)
+	}
+	return format
 }
 
 // set gives the field what was sent for it, or leaves it alone and returns a FieldError.
@@ -54,21 +63,86 @@ func (f boundField) set(format fieldFormat, sent []string) error {
 	if len(texts) == 0 {
 		return f.clear()
 	}
-	if f.kind == boundInteger {
-		number, err := format.ParseNumber(texts[0])
-		if err != nil {
-			return f.fault(err)
-		}
-		texts[0] = strconv.FormatInt(number, 10)
+	// A pointer gets a new value, since the loaded one may be shared.
+	valueType := f.value.Type()
+	if valueType.Kind() == reflect.Pointer {
+		valueType = valueType.Elem()
 	}
-	return f.decode(newFieldDecoder(format), texts)
+	value := reflect.New(valueType).Elem()
+	if err := f.parse(value, format, texts); err != nil {
+		return f.fault(err)
+	}
+	if f.value.Kind() == reflect.Pointer {
+		value = value.Addr()
+	}
+	f.value.Set(value)
+	return nil
 }
 
-// namesASecret matches the fields that are exact without saying so, since a stored hash may be of the exact text.
+// parse sets value from texts. Only a list has more than one.
+func (f boundField) parse(value reflect.Value, format fieldFormat, texts []string) error {
+	switch f.kind {
+	case boundTexts:
+		for _, text := range texts {
+			value.Set(reflect.Append(value, reflect.ValueOf(text).Convert(value.Type().Elem())))
+		}
+	case boundBool:
+		return parseBool(value, texts[0])
+	case boundInteger:
+		return parseInteger(value, format, texts[0])
+	case boundMoney:
+		amount, err := format.ParseMoney(texts[0])
+		value.Set(reflect.ValueOf(amount))
+		return err
+	case boundDate:
+		date, err := models.ParseDate(texts[0])
+		value.Set(reflect.ValueOf(date))
+		return err
+	case boundTime:
+		moment, err := models.ParseDateTime(texts[0], format.Zone(), format.former)
+		value.Set(reflect.ValueOf(moment))
+		return err
+	default:
+		value.SetString(texts[0])
+	}
+	return nil
+}
+
+func parseBool(value reflect.Value, text string) error {
+	switch text {
+	case "on", "yes", "ok":
+		text = "true"
+	case "off", "no":
+		text = "false"
+	}
+	checked, err := strconv.ParseBool(text)
+	if err != nil {
+		return errNotYesOrNo
+	}
+	value.SetBool(checked)
+	return nil
+}
+
+func parseInteger(value reflect.Value, format fieldFormat, text string) error {
+	number, err := format.ParseNumber(text)
+	switch {
+	case err != nil:
+		return err
+	case value.CanInt() && !value.OverflowInt(number):
+		value.SetInt(number)
+	case value.CanUint() && number >= 0 && !value.OverflowUint(uint64(number)):
+		value.SetUint(uint64(number))
+	default:
+		return models.ErrOutOfRange
+	}
+	return nil
+}
+
+// namesASecret matches the fields that are never tidied, since a stored hash may be of the exact text.
 var namesASecret = regexp.MustCompile(`(?i)password|passphrase|secret`)
 
-// tidy makes lines that look alike equal, so that a unique column knows them for the same. It drops the blanks around
-// one line, and joins accents to their letters (NFC). Several lines stay as they were typed.
+// tidy trims a single line and normalises it (NFC), so that a unique column sees lines that look alike as equal.
+// Text of several lines stays as it was typed.
 func (f boundField) tidy(text string) string {
 	if f.exact || namesASecret.MatchString(f.name) || strings.Contains(strings.TrimRight(text, "\r\n"), "\n") {
 		return strings.ReplaceAll(text, "\r\n", "\n")
@@ -90,26 +164,6 @@ func (f boundField) clear() error {
 	}
 	f.value.SetZero()
 	return nil
-}
-
-// decode fills a new value, because the decoder would add to a loaded list, and write through a shared pointer.
-// The decoder never sees a name that a client chose, since it panics on a stray bracket.
-func (f boundField) decode(decoder *form.Decoder, texts []string) error {
-	decoded := reflect.New(reflect.PointerTo(f.value.Type()))
-	err := decoder.Decode(decoded.Interface(), url.Values{"": texts})
-	faults, isFault := errors.AsType[form.DecodeErrors](err)
-	switch {
-	case err == nil:
-		f.value.Set(decoded.Elem().Elem())
-		return nil
-	case !isFault:
-		return err
-	case f.kind == boundInteger:
-		return f.fault(models.ErrOutOfRange)
-	case f.kind == boundBool:
-		return f.fault(errNotYesOrNo)
-	}
-	return f.fault(faults[""])
 }
 
 // fault puts a refusal beside the field.

@@ -1,3 +1,4 @@
+// Package cookie names the app's cookies, and sets them with safe attributes. Apps reach it through the helpers.
 package cookie
 
 import (
@@ -8,52 +9,62 @@ import (
 	"github.com/labstack/echo/v4"
 )
 
+// The names of the cookies, before a Jar adds its prefix.
 const (
-	sessionCookie    = "foyer_session"
-	browserCookie    = "foyer_browser"
-	csrfCookie       = "foyer_csrf"
-	flashCookie      = "foyer_flash"
-	lastMethodCookie = "foyer_last_method"
-	languageCookie   = "foyer_language"
-	timeZoneCookie   = "foyer_time_zone"
+	Session    = "foyer_session"
+	Browser    = "foyer_browser"
+	CSRF       = "foyer_csrf"
+	Flash      = "foyer_flash"
+	LastMethod = "foyer_last_method"
+	Language   = "foyer_language"
+	TimeZone   = "foyer_time_zone"
 )
 
+// Lifetimes for Set.
 const (
-	untilBrowserCloses = 0
-	expired            = -time.Second
-	year               = 365 * 24 * time.Hour
+	UntilBrowserCloses = 0
+	Expired            = -time.Second
+	Year               = 365 * 24 * time.Hour
 )
 
-// cookieName adds the prefix that stops a subdomain from planting the cookie.
-func (s *server) cookieName(name string) string {
-	if s.https {
-		return "__Host-" + s.cookieScope + name
-	}
-	return s.cookieScope + name
+// Jar reads and sets cookies.
+type Jar struct {
+	HTTPS bool
+	Scope string // a prefix for each name; empty in production
 }
 
-// acceptUnscopedCookies lets a cookie under its production name stand in for one that the browser lacks.
+// Name adds the prefix that stops a subdomain from planting the cookie.
+func (j Jar) Name(name string) string {
+	if j.HTTPS {
+		return "__Host-" + j.Scope + name
+	}
+	return j.Scope + name
+}
+
+// AcceptUnscoped lets a cookie under its production name stand in for one that the browser lacks.
 // Of two cookies with one name the first is read, so the app's own wins.
-func (s *server) acceptUnscopedCookies(next echo.HandlerFunc) echo.HandlerFunc {
+func (j Jar) AcceptUnscoped(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		for _, cookie := range c.Cookies() {
-			cookie.Name = s.cookieName(strings.TrimPrefix(cookie.Name, "__Host-"))
+			cookie.Name = j.Name(strings.TrimPrefix(cookie.Name, "__Host-"))
 			c.Request().AddCookie(cookie)
 		}
 		return next(c)
 	}
 }
 
-func (s *server) cookie(r *http.Request, name string) string {
-	if cookie, err := r.Cookie(s.cookieName(name)); err == nil {
+// Get returns "" if the request has no such cookie.
+func (j Jar) Get(r *http.Request, name string) string {
+	if cookie, err := r.Cookie(j.Name(name)); err == nil {
 		return cookie.Value
 	}
 	return ""
 }
 
-func (s *server) setCookie(w http.ResponseWriter, name, value string, lifetime time.Duration) {
+// Set writes a cookie that scripts cannot read.
+func (j Jar) Set(w http.ResponseWriter, name, value string, lifetime time.Duration) {
 	http.SetCookie(w, &http.Cookie{
-		Name: s.cookieName(name), Value: value, Path: "/", MaxAge: int(lifetime.Seconds()),
-		HttpOnly: true, Secure: s.https, SameSite: http.SameSiteLaxMode,
+		Name: j.Name(name), Value: value, Path: "/", MaxAge: int(lifetime.Seconds()),
+		HttpOnly: true, Secure: j.HTTPS, SameSite: http.SameSiteLaxMode,
 	})
 }

@@ -25,51 +25,51 @@ const (
 	byteOrderMark = "\uFEFF"
 )
 
-// listCSV describes the download of a list.
-type listCSV[T any] struct {
-	filename string
-	headings []string
-	cells    func(T) []any
-	load     func(models.ListQuery) (models.ListPage[T], error)
+// CSV describes the download of a list.
+type CSV[T any] struct {
+	Filename string
+	Headings []string
+	Cells    func(T) []any
+	Load     func(models.ListQuery) (models.ListPage[T], error)
 }
 
-// send answers with every row that asked matches, in its order. Only one page of them is in memory at a time.
-func (l listCSV[T]) send(c echo.Context, asked models.ListQuery) error {
+// Send answers with every row that asked matches, in its order. Only one page of them is in memory at a time.
+func (l CSV[T]) Send(c echo.Context, reader locales.Locale, asked models.ListQuery) error {
 	asked.After, asked.Before, asked.Size = "", "", csvPageSize
-	page, err := l.load(asked)
+	page, err := l.Load(asked)
 	if err != nil {
 		return err
 	}
-	c.Response().Header().Set(echo.HeaderContentDisposition, contentDisposition("attachment", l.filename))
+	c.Response().Header().Set(echo.HeaderContentDisposition, contentDisposition("attachment", l.Filename))
 	c.Response().Header().Set(echo.HeaderContentType, "text/csv; charset=utf-8")
 	if c.Request().Method == http.MethodHead {
 		return c.NoContent(http.StatusOK)
 	}
-	if err = l.stream(c.Response(), localeOfValues(c), page); err != nil {
-		// It is too late for an error page. A broken connection keeps half of a file from passing for all of it.
+	if err = l.stream(c.Response(), reader, page); err != nil {
+		// It is too late for an error page. Breaking the connection tells the client that the file is incomplete.
 		setWriteLimit(c.Response(), -time.Second)
 	}
 	return err
 }
 
 // stream writes the headings, the first page and all that follow it.
-func (l listCSV[T]) stream(w http.ResponseWriter, reader locales.Locale, page models.ListPage[T]) (err error) {
+func (l CSV[T]) stream(w http.ResponseWriter, reader locales.Locale, page models.ListPage[T]) (err error) {
 	setWriteLimit(w, csvPatience)
 	if _, err := w.Write([]byte(byteOrderMark)); err != nil {
 		return err
 	}
 	file := csv.NewWriter(w)
 	file.Comma, file.UseCRLF = reader.CSVSeparator(), true
-	records := [][]string{csvRecord(reader, l.headings)}
+	records := [][]string{csvRecord(reader, l.Headings)}
 	for {
 		for _, item := range page.Items {
-			records = append(records, csvRecord(reader, l.cells(item)))
+			records = append(records, csvRecord(reader, l.Cells(item)))
 		}
 		if err := file.WriteAll(records); err != nil || page.Next == "" {
 			return err
 		}
 		records, page.Query.After = nil, page.Next
-		if page, err = l.load(page.Query); err != nil {
+		if page, err = l.Load(page.Query); err != nil {
 			return err
 		}
 		setWriteLimit(w, csvPatience)
@@ -130,8 +130,8 @@ func readsAsFormula(text string) bool {
 	return false
 }
 
-// withoutInnerFormulas is for a spreadsheet that expects another separator than the file has. It overlooks the quotes
-// around text, and so begins a cell at each of its own separators and at each line break.
+// withoutInnerFormulas guards against a spreadsheet that expects another separator than the file has. Such a one
+// ignores the quotes around text, and begins a new cell at each of its own separators and at each line break.
 func withoutInnerFormulas(text string, separator rune) string {
 	var safe strings.Builder
 	beginsCell := false

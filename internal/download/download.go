@@ -1,12 +1,67 @@
+// Package download answers a request with a file: a stored one, or a list as CSV.
+// Apps reach it through the helpers s.sendStoredFile and listCSV.
 package download
 
 import (
+	"io"
 	"mime"
+	"net/http"
 	"strings"
+	"time"
 	"unicode"
 
+	"github.com/labstack/echo/v4"
 	"golang.org/x/text/unicode/norm"
+
+	"example.com/foyer/internal/body"
+	"example.com/foyer/internal/core"
+	"example.com/foyer/models"
 )
+
+// StoredFile answers with one of the owner's files, or with 404.
+func StoredFile(c echo.Context, parts core.Parts, owner models.FileOwner, id string) error {
+	file, err := parts.DB.StoredFile(c.Request().Context(), owner, id)
+	if err != nil {
+		return err
+	}
+	content, err := parts.Files.Open(c.Request().Context(), *file)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+
+	disposition := "attachment"
+	if file.IsPicture() {
+		disposition = "inline"
+	}
+	header := c.Response().Header()
+	header.Set("Content-Type", file.ServedType())
+	header.Set("Content-Disposition", contentDisposition(disposition, file.Name))
+	// Should a browser show the file after all, it runs nothing and has no cookies of ours.
+	header.Set("Content-Security-Policy", "default-src 'none'; sandbox")
+	header.Set("Cross-Origin-Resource-Policy", "same-origin")
+	// A browser may cache the file, but must ask before each use, so that losing access takes effect at once.
+	header.Set("Cache-Control", "private, no-cache")
+	header.Set("ETag", `"`+file.ID+`"`)
+	// Each of several ranges would be a request to the store. HTTP lets us answer with the whole instead.
+	if strings.Contains(c.Request().Header.Get("Range"), ",") {
+		c.Request().Header.Del("Range")
+	}
+	http.ServeContent(c.Response(), c.Request(), "", time.Time{}, &pacedContent{content, body.DeadlinesOf(c)})
+	return nil
+}
+
+// pacedContent keeps a download going for as long as the client takes its bytes.
+type pacedContent struct {
+	io.ReadSeeker
+	deadlines body.Deadlines
+}
+
+func (p *pacedContent) Read(into []byte) (int, error) {
+	n, err := p.ReadSeeker.Read(into)
+	p.deadlines.RenewWrite()
+	return n, err
+}
 
 // contentDisposition names a download. A name beyond ASCII also comes in a plain spelling, since some clients, such
 // as curl, read no other.

@@ -10,9 +10,9 @@ import (
 	"github.com/labstack/echo/v4"
 )
 
-// clientAddress believes header only as far as trusted proxies wrote it. Each proxy
+// ClientAddress believes header only as far as trusted proxies wrote it. Each proxy
 // adds its caller at the end, so the last address that is not a proxy's is the client's.
-func clientAddress(header string, proxies []netip.Prefix) echo.IPExtractor {
+func ClientAddress(header string, proxies []netip.Prefix) echo.IPExtractor {
 	header = cmp.Or(header, echo.HeaderXForwardedFor)
 	isProxy := func(address netip.Addr) bool {
 		return slices.ContainsFunc(proxies, func(proxy netip.Prefix) bool { return proxy.Contains(address) })

@@ -1,3 +1,5 @@
+// Package middleware holds what every request passes through and that needs nothing of the app: security headers,
+// the client's address, HEAD, and redirects to a page's proper URL. Apps get it with each route, and never call it.
 package middleware
 
 import (
@@ -9,26 +11,27 @@ import (
 	"github.com/labstack/echo/v4"
 )
 
-// answerHEAD makes a GET route answer HEAD too, unless it has a HEAD route already.
-func answerHEAD(e *echo.Echo, route echo.Route, handler echo.HandlerFunc, chain []echo.MiddlewareFunc) {
-	if route.Method == http.MethodGet && !hasRoute(e, http.MethodHead, route.Path) {
+// AnswerHEAD makes a GET route answer HEAD too, unless it has a HEAD route already.
+func AnswerHEAD(e *echo.Echo, route echo.Route, handler echo.HandlerFunc, chain []echo.MiddlewareFunc) {
+	if route.Method == http.MethodGet && !HasRoute(e, http.MethodHead, route.Path) {
 		e.HEAD(route.Path, handler, chain...)
 	}
 }
 
-func hasRoute(e *echo.Echo, method, path string) bool {
+// HasRoute reports whether a route was added with exactly this method and pattern.
+func HasRoute(e *echo.Echo, method, path string) bool {
 	return slices.ContainsFunc(e.Routes(), func(r *echo.Route) bool { return r.Method == method && r.Path == path })
 }
 
-// routeFor returns the route that a request would take, and whether it has a handler for that method.
-func routeFor(e *echo.Echo, method, path string) (route string, found bool) {
+// RouteFor returns the route that a request would take, and whether it has a handler for that method.
+func RouteFor(e *echo.Echo, method, path string) (route string, found bool) {
 	match := e.NewContext(nil, nil)
 	e.Router().Find(method, path, match)
-	return match.Path(), hasRoute(e, method, match.Path())
+	return match.Path(), HasRoute(e, method, match.Path())
 }
 
-// dropTrailingSlash redirects /login/ to /login. A route that ends in a slash or a wildcard keeps its requests.
-func dropTrailingSlash(next echo.HandlerFunc) echo.HandlerFunc {
+// DropTrailingSlash redirects /login/ to /login. A route that ends in a slash or a wildcard keeps its requests.
+func DropTrailingSlash(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		r := c.Request()
 		path := r.URL.EscapedPath()
@@ -36,7 +39,7 @@ func dropTrailingSlash(next echo.HandlerFunc) echo.HandlerFunc {
 			return next(c)
 		}
 		takesSlash := strings.HasSuffix(c.Path(), "/") || strings.HasSuffix(c.Path(), "*")
-		if takesSlash && hasRoute(c.Echo(), r.Method, c.Path()) {
+		if takesSlash && HasRoute(c.Echo(), r.Method, c.Path()) {
 			return next(c)
 		}
 		// With two slashes in front, the target would name another site.
@@ -48,9 +51,9 @@ func dropTrailingSlash(next echo.HandlerFunc) echo.HandlerFunc {
 	}
 }
 
-// redirectWWW moves a visitor to base from the same host with "www." added or left out.
+// RedirectWWW moves a visitor to base from the same host with "www." added or left out.
 // Cookies that were set there would not come back with a provider's callback or a mailed link.
-func redirectWWW(base *url.URL) echo.MiddlewareFunc {
+func RedirectWWW(base *url.URL) echo.MiddlewareFunc {
 	otherHost, hasWWW := strings.CutPrefix(base.Hostname(), "www.")
 	if !hasWWW {
 		otherHost = "www." + otherHost

@@ -1,3 +1,6 @@
+// Package repeats makes a form that is sent twice take effect once. The form's key and values are its idempotency
+// key. The second request gets a copy of the first one's reply, with its cookies, since a browser drops that reply at
+// the second click. Apps get this with views.Form, and never call it.
 package repeats
 
 import (
@@ -12,64 +15,81 @@ import (
 	"strings"
 
 	"github.com/labstack/echo/v4"
+
+	"example.com/foyer/internal/core"
+	"example.com/foyer/internal/upload"
+	"example.com/foyer/internal/websession"
 )
 
 const maxKeptReplyBytes = 256 << 10
 
-// answerRepeats handles a Form once, however often it is sent. A repeat gets the first reply, cookies
-// included, since a browser drops that reply at the second click. A form that was refused is not a repeat.
-func (s *server) answerRepeats(next echo.HandlerFunc) echo.HandlerFunc {
-	return finishForm(func(c echo.Context) error {
-		r := c.Request()
-		// A script leaves its form on the page, so it sends the same key for each new use.
-		if r.PostForm.Get("_once") == "" || isHTMX(c) || wantsJSON(c) {
-			return next(c)
-		}
-		form, err := fingerprint(c)
-		if err != nil {
-			return err
-		}
-		browser := s.cookie(r, browserCookie)
-		first, err := s.claimForm(ctx(c), form, browser)
-		if err != nil {
-			return err
-		}
-		if first != nil {
-			maps.Copy(c.Response().Header(), first.Header)
-			return c.HTMLBlob(first.Status, first.Body)
-		}
+// Form is one request that has sent a form.
+type Form struct {
+	core.Parts
+	Browser string // the secret in the browser's cookie, if it has one
 
-		// The second click cancels this request. It must not stop half way, or the repeat would do that half again.
-		c.SetRequest(r.WithContext(context.WithoutCancel(ctx(c))))
-		recorder := &replyRecorder{ResponseWriter: c.Response().Writer}
-		c.Response().Writer = recorder
-		defer func() {
-			if err := s.releaseForm(ctx(c), form, recorder.reply(c, browser)); err != nil {
-				s.Log.WarnContext(ctx(c), "the reply to a form was not kept", "error", err)
-			}
-		}()
-		return next(c)
-	})
+	claimed  sentForm
+	recorder *replyRecorder
+}
+
+// Find returns the reply that this browser got for the same form, or nil. It writes nothing.
+func (f *Form) Find(c echo.Context) (*Reply, error) {
+	form, err := fingerprint(c)
+	if err != nil {
+		return nil, err
+	}
+	ctx := c.Request().Context()
+	return awaitReply(ctx, func() (*Reply, error) { return f.firstReply(ctx, &f.DB.Queries, form) })
+}
+
+// Claim is like Find, but if it returns nil, the form is this request's to handle. Call Release afterwards.
+func (f *Form) Claim(c echo.Context) (*Reply, error) {
+	form, err := fingerprint(c)
+	if err != nil {
+		return nil, err
+	}
+	ctx := c.Request().Context()
+	first, err := awaitReply(ctx, func() (*Reply, error) { return f.claimIfNew(ctx, form) })
+	if err != nil || first != nil {
+		return first, err
+	}
+	// The second click cancels this request. It must not stop half way, or the repeat would do that half again.
+	c.SetRequest(c.Request().WithContext(context.WithoutCancel(ctx)))
+	f.claimed, f.recorder = form, &replyRecorder{ResponseWriter: c.Response().Writer}
+	c.Response().Writer = f.recorder
+	return nil, nil
+}
+
+// Release keeps the reply for repeats, if this request has claimed its form.
+func (f *Form) Release(c echo.Context) {
+	if f.recorder == nil {
+		return
+	}
+	// A middleware may have put the request's first context back.
+	ctx := context.WithoutCancel(c.Request().Context())
+	if err := f.saveReply(ctx, f.recorder.reply(c, f.Browser)); err != nil {
+		f.Log.WarnContext(ctx, "the reply to a form was not kept", "error", err)
+	}
 }
 
 // fingerprint is the same only for the same form of the same page, with the same values and files.
 func fingerprint(c echo.Context) (sentForm, error) {
 	r, sum := c.Request(), sha256.New()
 	_, _ = fmt.Fprintln(sum, r.URL.RequestURI(), r.PostForm.Encode())
-	if form := streamedFormOf(c); form != nil {
-		_, _ = sum.Write(form.digest)
+	if files := upload.Of(c); files != nil {
+		_, _ = sum.Write(files.Digest)
 	}
 	if r.MultipartForm == nil {
 		return sentForm(sum.Sum(nil)), nil
 	}
 	for _, field := range slices.Sorted(maps.Keys(r.MultipartForm.File)) {
-		for _, upload := range r.MultipartForm.File[field] {
-			file, err := upload.Open()
+		for _, header := range r.MultipartForm.File[field] {
+			file, err := header.Open()
 			if err != nil {
 				return "", err
 			}
 			defer file.Close()
-			_, _ = fmt.Fprintf(sum, "%q %q %d\n", field, upload.Filename, upload.Size)
+			_, _ = fmt.Fprintf(sum, "%q %q %d\n", field, header.Filename, header.Size)
 			if _, err := io.Copy(sum, file); err != nil {
 				return "", err
 			}
@@ -99,7 +119,7 @@ func (w *replyRecorder) Write(part []byte) (int, error) {
 func (w *replyRecorder) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
 // reply returns a redirect or a whole page. After an error or a download it returns nil, and a repeat starts afresh.
-func (w *replyRecorder) reply(c echo.Context, browser string) *formReply {
+func (w *replyRecorder) reply(c echo.Context, browser string) *Reply {
 	response := c.Response()
 	header := response.Header().Clone()
 	header.Del(echo.HeaderXRequestID)
@@ -107,9 +127,9 @@ func (w *replyRecorder) reply(c echo.Context, browser string) *formReply {
 	if !response.Committed || response.Status >= http.StatusBadRequest || !isPage && header.Get("Location") == "" {
 		return nil
 	}
-	reply := &formReply{Status: response.Status, Header: header, Body: w.body.Bytes(), Browser: browser}
-	if session(c) != nil {
-		reply.SessionID = session(c).ID
+	reply := &Reply{Status: response.Status, Header: header, Body: w.body.Bytes(), Browser: browser}
+	if session := websession.Of(c); session != nil {
+		reply.SessionID = session.ID
 	}
 	return reply
 }

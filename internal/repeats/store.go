@@ -4,8 +4,11 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"maps"
 	"net/http"
 	"time"
+
+	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/db"
 	"example.com/foyer/internal/keyring"
@@ -16,8 +19,8 @@ const (
 	formReplyLifetime = 5 * time.Minute
 )
 
-// formReply is the answer that a form got.
-type formReply struct {
+// Reply is the answer that a form got.
+type Reply struct {
 	Status    int // 0 while the form is being handled
 	Header    http.Header
 	Body      []byte
@@ -25,8 +28,14 @@ type formReply struct {
 	SessionID string // the session that the form left the browser in, if any
 }
 
-// sentForm is the fingerprint of a form. It is never stored, and it is the key that seals the reply.
-// So a session's token or recovery codes in that reply open only for someone who has the form.
+// Send answers a repeat.
+func (r *Reply) Send(c echo.Context) error {
+	maps.Copy(c.Response().Header(), r.Header)
+	return c.HTMLBlob(r.Status, r.Body)
+}
+
+// sentForm is the fingerprint of a form. It is never stored, and it is the key that encrypts the reply.
+// So only someone who has the form can read a secret in that reply, such as a session's token.
 type sentForm string
 
 func (f sentForm) id() []byte {
@@ -34,17 +43,10 @@ func (f sentForm) id() []byte {
 	return sum[:]
 }
 
-// claimForm returns the reply that this browser got for the same form, and waits for it if need be.
-// If it returns nil, the form is new: handle it, and call releaseForm.
-func (s *server) claimForm(ctx context.Context, form sentForm, browser string) (first *formReply, err error) {
+// awaitReply calls find again for as long as another request is still handling the form.
+func awaitReply(ctx context.Context, find func() (*Reply, error)) (*Reply, error) {
 	for {
-		err = s.DB.Tx(ctx, func(tx *db.Queries) (err error) {
-			first, err = s.firstReply(ctx, tx, form, browser)
-			if err != nil || first != nil {
-				return err
-			}
-			return tx.SaveFormReply(ctx, form.id(), nil, s.Now().Add(formClaimLifetime))
-		})
+		first, err := find()
 		if err != nil || first == nil || first.Status != 0 {
 			return first, err
 		}
@@ -56,12 +58,23 @@ func (s *server) claimForm(ctx context.Context, form sentForm, browser string) (
 	}
 }
 
-func (s *server) firstReply(ctx context.Context, tx *db.Queries, form sentForm, browser string) (*formReply, error) {
-	sealed, err := tx.FindFormReply(ctx, form.id(), s.Now())
+func (f *Form) claimIfNew(ctx context.Context, form sentForm) (first *Reply, err error) {
+	err = f.DB.Tx(ctx, func(tx *db.Queries) (err error) {
+		first, err = f.firstReply(ctx, tx, form)
+		if err != nil || first != nil {
+			return err
+		}
+		return tx.SaveFormReply(ctx, form.id(), nil, f.Now().Add(formClaimLifetime))
+	})
+	return first, err
+}
+
+func (f *Form) firstReply(ctx context.Context, tx *db.Queries, form sentForm) (*Reply, error) {
+	sealed, err := tx.FindFormReply(ctx, form.id(), f.Now())
 	if err != nil || sealed == nil {
 		return nil, err
 	}
-	var reply formReply
+	var reply Reply
 	if len(*sealed) == 0 {
 		return &reply, nil
 	}
@@ -72,7 +85,7 @@ func (s *server) firstReply(ctx context.Context, tx *db.Queries, form sentForm, 
 	if err := json.Unmarshal(plain, &reply); err != nil {
 		return nil, err
 	}
-	if reply.Browser != "" && reply.Browser != browser {
+	if reply.Browser != "" && reply.Browser != f.Browser {
 		return nil, nil
 	}
 	// A reply ends with its session, so that signing out leaves nothing to fetch again.
@@ -84,15 +97,16 @@ func (s *server) firstReply(ctx context.Context, tx *db.Queries, form sentForm, 
 	return &reply, nil
 }
 
-// releaseForm keeps reply for repeats of the form. With nil, it lets the next one be handled afresh.
-func (s *server) releaseForm(ctx context.Context, form sentForm, reply *formReply) error {
+// saveReply replaces the claim with reply. With nil, it lets a repeat be handled afresh.
+func (f *Form) saveReply(ctx context.Context, reply *Reply) error {
+	form := f.claimed
 	if reply == nil {
-		return s.DB.DeleteFormReply(ctx, form.id())
+		return f.DB.DeleteFormReply(ctx, form.id())
 	}
 	plain, err := json.Marshal(reply)
 	if err != nil {
 		return err
 	}
 	sealed := keyring.New(string(form)).Seal("form reply", "", plain)
-	return s.DB.SaveFormReply(ctx, form.id(), sealed, s.Now().Add(formReplyLifetime))
+	return f.DB.SaveFormReply(ctx, form.id(), sealed, f.Now().Add(formReplyLifetime))
 }

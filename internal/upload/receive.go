@@ -11,14 +11,12 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/body"
 	"example.com/foyer/models"
 )
 
-// maxFormParts is the limit that Go's own parser has.
-const maxFormParts = 1000
-
-// receive reads a multipart form part by part. Text goes to the request's PostForm, and files go to the store.
-func (f *streamedForm) receive(c echo.Context) error {
+// Receive reads a multipart form part by part. Text goes to the request's PostForm, and files go to the store.
+func (f *Form) Receive(c echo.Context, maxTextBytes int64) error {
 	if err := f.begin(c); err != nil {
 		return err
 	}
@@ -26,22 +24,22 @@ func (f *streamedForm) receive(c echo.Context) error {
 	if r.MultipartForm != nil {
 		return errors.New("a middleware has read the form before allowFiles could; read it in the handler")
 	}
-	parts := multipart.NewReader(r.Body, multipartBoundary(r))
-	values, textRoom, digest := url.Values{}, f.maxTextBytes, sha256.New()
+	parts := multipart.NewReader(r.Body, body.Boundary(r))
+	values, textRoom, digest := url.Values{}, maxTextBytes, sha256.New()
 	r.PostForm = values // If a file fails, the error page can show the text that came before it.
-	for range maxFormParts {
+	for range body.MaxFormParts {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the form was cut short.
-			f.digest = digest.Sum(nil)
+			f.Digest = digest.Sum(nil)
 			r.MultipartForm = &multipart.Form{Value: values}
-			return parseWholeForm(r, 0) // This only adds the URL's query to r.Form.
+			return nil
 		}
 		if err != nil {
-			return unreadableBody(err)
+			return body.Unreadable(err)
 		}
 		// A part whose header cannot be read has no name. It may be a file, so it must not be skipped.
 		if part.FormName() == "" {
-			return errUnreadable
+			return body.ErrUnreadable
 		}
 		if part.FileName() != "" {
 			if err := f.receiveFile(c, part, digest); err != nil {
@@ -51,10 +49,10 @@ func (f *streamedForm) receive(c echo.Context) error {
 		}
 		text, err := io.ReadAll(io.LimitReader(part, textRoom+1))
 		if err != nil {
-			return unreadableBody(err)
+			return body.Unreadable(err)
 		}
 		if textRoom -= int64(len(part.FormName()) + len(text)); textRoom < 0 {
-			return bodyTooLarge(f.maxTextBytes)
+			return body.TooLarge(maxTextBytes)
 		}
 		values.Add(part.FormName(), string(text))
 	}
@@ -62,7 +60,7 @@ func (f *streamedForm) receive(c echo.Context) error {
 }
 
 // receiveFile stores one file. A refusal is noted for its field, so that the rest of the form is still read.
-func (f *streamedForm) receiveFile(c echo.Context, part *multipart.Part, digest io.Writer) error {
+func (f *Form) receiveFile(c echo.Context, part *multipart.Part, digest io.Writer) error {
 	field := part.FormName()
 	sent := f.uploads[field]
 	if sent == nil {
@@ -77,14 +75,14 @@ func (f *streamedForm) receiveFile(c echo.Context, part *multipart.Part, digest 
 	name := strings.NewReplacer("%22", `"`, "%0D", " ", "%0A", " ").Replace(part.FileName())
 	_, _ = fmt.Fprintf(digest, "%q %q\n", field, name)
 	content := io.TeeReader(part, digest)
-	file, err := f.s.Files.Add(ctx(c), f.owner, sent.rules, name, content)
+	file, err := f.Files.Add(c.Request().Context(), f.owner, sent.rules, name, content)
 	if err == nil {
 		sent.file, sent.isNew = file, true
 		return nil
 	}
-	// A part repeats the error that it has met, so this also tells the sender's fault from ours.
+	// Reading the part again returns the same error, which tells a broken upload from a fault of the store.
 	if _, err := io.Copy(io.Discard, content); err != nil {
-		return unreadableBody(err)
+		return body.Unreadable(err)
 	}
 	if refusal, ok := errors.AsType[*models.Error](err); ok && refusal.Field == field {
 		sent.refusal = err

@@ -1,6 +1,9 @@
+// Package upload streams the files of a form into the store, and removes those that no record takes.
+// Apps reach it through the helpers s.allowFiles and s.bindFile.
 package upload
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -8,33 +11,51 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/body"
+	"example.com/foyer/internal/core"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 )
 
-const (
-	streamedFormKey = "streamed form"
+const formKey = "form with files"
 
-	// roomForExcess lets a file that is too large be read to its end, so that the form can come back filled in.
-	roomForExcess = 256 << 20
-)
+// OwnerFunc says whose files a request brings. It is called after the guards.
+type OwnerFunc = func(echo.Context) models.FileOwner
 
-// allowFiles streams a route's file fields into the store, after the route's guards and the CSRF check.
-// It raises the limit on the body to fit them. The handler takes each file with bindFile.
-//
-//	g.POST("/tasks", s.createTask, requireUser, s.allowFiles(ownedByUser, models.TaskBrief()))
-func (s *server) allowFiles(owner func(echo.Context) models.FileOwner, fields ...models.FileRules) echo.MiddlewareFunc {
+// Form is one request to a route that has allowFiles.
+type Form struct {
+	core.Parts
+	Digest []byte // of the files' names and bytes, to recognise a form that is sent twice
+
+	ownerOf OwnerFunc
+	fields  []models.FileRules
+	owner   models.FileOwner
+	uploads map[string]*sentUpload // by field
+}
+
+// Allow is the middleware that declares a route's file fields. It reads nothing, since the guards may follow it.
+func Allow(parts core.Parts, owner OwnerFunc, fields ...models.FileRules) echo.MiddlewareFunc {
+	var fileBytes int64
 	for _, rules := range fields {
 		if err := rules.Validate(); err != nil {
 			panic(err) // This runs at the start, where Echo's own mistakes of routing panic too.
 		}
+		fileBytes += rules.MaxBytes
 	}
-	return routeLimit{files: &allowedFiles{s: s, ownerOf: owner, fields: fields}}.announce
+	return func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			if err := body.AllowFiles(c, fileBytes); err != nil {
+				return err
+			}
+			c.Set(formKey, &Form{Parts: parts, ownerOf: owner, fields: fields})
+			return next(c)
+		}
+	}
 }
 
-// bindFile puts a field's upload in file, which holds the record's present one, if any. That stays unless the form
-// replaces or removes it. Store file in a column that has REFERENCES stored_files (id).
-func (s *server) bindFile(c echo.Context, field string, file *models.StoredFile) error {
-	form := streamedFormOf(c)
+// Bind puts a field's upload in file, which holds the record's present one, if any.
+func Bind(c echo.Context, field string, file *models.StoredFile) error {
+	form := Of(c)
 	if form == nil || form.uploads[field] == nil {
 		panic(fmt.Sprintf("bindFile needs s.allowFiles on the route %s, with rules for the field %q", c.Path(), field))
 	}
@@ -54,29 +75,6 @@ func (s *server) bindFile(c echo.Context, field string, file *models.StoredFile)
 	return nil
 }
 
-// allowedFiles is what allowFiles was given.
-type allowedFiles struct {
-	s       *server
-	ownerOf func(echo.Context) models.FileOwner
-	fields  []models.FileRules
-}
-
-func (f *allowedFiles) maxFileBytes() (total int64) {
-	for _, rules := range f.fields {
-		total += rules.MaxBytes
-	}
-	return total
-}
-
-// streamedForm is one request to a route that has allowFiles.
-type streamedForm struct {
-	*allowedFiles
-	maxTextBytes int64
-	owner        models.FileOwner
-	uploads      map[string]*sentUpload // by field
-	digest       []byte                 // of the files' names and bytes, to tell a repeat of the form
-}
-
 // sentUpload is what a request says of one file field.
 type sentUpload struct {
 	rules   models.FileRules
@@ -85,24 +83,21 @@ type sentUpload struct {
 	parts   int  // how many files the request has in this field
 	remove  bool
 	refusal error
-	staleID string // of a kept upload that is no longer waiting
+	staleID string // the id of an earlier upload that has been saved or removed since
 
 	bound    bool // The handler has taken it.
 	replaced models.StoredFile
 }
 
-func streamedFormOf(c echo.Context) *streamedForm {
-	form, _ := c.Get(streamedFormKey).(*streamedForm)
+// Of returns nil unless the route has allowFiles.
+func Of(c echo.Context) *Form {
+	form, _ := c.Get(formKey).(*Form)
 	return form
 }
 
-func streamsFiles(c echo.Context) bool {
-	return streamedFormOf(c) != nil && multipartBoundary(c.Request()) != ""
-}
-
 // begin runs once the guards have passed. A second call changes nothing.
-func (f *streamedForm) begin(c echo.Context) error {
-	if user(c) == nil {
+func (f *Form) begin(c echo.Context) error {
+	if websession.User(c) == nil {
 		return models.ErrSignedOut
 	}
 	if f.uploads == nil {
@@ -114,8 +109,8 @@ func (f *streamedForm) begin(c echo.Context) error {
 	return nil
 }
 
-// chooseFiles decides on each field's file. It runs before the handler, so that any refusal keeps the choice.
-func (f *streamedForm) chooseFiles(next echo.HandlerFunc) echo.HandlerFunc {
+// ChooseFiles decides on each field's file. It runs before the handler, so that any refusal keeps the choice.
+func (f *Form) ChooseFiles(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		if err := f.begin(c); err != nil {
 			return err
@@ -133,7 +128,7 @@ func (f *streamedForm) chooseFiles(next echo.HandlerFunc) echo.HandlerFunc {
 		var err error
 		c.Response().Before(func() {
 			if err == nil && c.Response().Status < http.StatusBadRequest {
-				f.insistOnRecords(c)
+				f.checkFilesHaveRecords(r.Context())
 			}
 		})
 		err = next(c)
@@ -143,7 +138,7 @@ func (f *streamedForm) chooseFiles(next echo.HandlerFunc) echo.HandlerFunc {
 
 // choose prefers a new file, then a removal, and then the upload kept from before. It leaves the choice in values,
 // where FileField finds it after a refusal.
-func (f *streamedForm) choose(c echo.Context, sent *sentUpload, values url.Values) error {
+func (f *Form) choose(c echo.Context, sent *sentUpload, values url.Values) error {
 	rules := sent.rules
 	keptID := values.Get(rules.KeptField())
 	values.Del(rules.KeptField())
@@ -153,13 +148,13 @@ func (f *streamedForm) choose(c echo.Context, sent *sentUpload, values url.Value
 	}
 	remove := rules.Optional && slices.Contains([]string{"true", "on", "1"}, values.Get(rules.RemoveField()))
 	switch {
-	// Beside a kept upload, the box removes only that upload, and the record keeps its file.
+	// If the form shows an upload from an earlier try, "Remove" means that one, and the record keeps its file.
 	case sent.isNew || remove && keptID != "":
 		values.Del(rules.RemoveField())
 	case remove:
 		sent.remove = true
 	case keptID != "":
-		kept, err := f.s.DB.FindWaitingFile(ctx(c), f.owner, keptID, f.s.Now())
+		kept, err := f.DB.FindWaitingFile(c.Request().Context(), f.owner, keptID, f.Now())
 		switch {
 		case err != nil:
 			return err
@@ -178,25 +173,22 @@ func (f *streamedForm) choose(c echo.Context, sent *sentUpload, values url.Value
 	return nil
 }
 
-// insistOnRecords stops a reply of success if a bound file would be lost. That is a mistake in the app's code.
-func (f *streamedForm) insistOnRecords(c echo.Context) {
+// checkFilesHaveRecords panics before a reply of success if a bound file would be lost. That is a bug in the app.
+func (f *Form) checkFilesHaveRecords(ctx context.Context) {
 	for field, sent := range f.uploads {
 		if sent.isNew && !sent.bound {
-			f.s.Log.WarnContext(ctx(c), "an upload is dropped, since the handler did not call bindFile", "field", field)
+			f.Log.WarnContext(ctx, "an upload is dropped, since the handler did not call bindFile", "field", field)
 		}
 		// A column without the foreign key may have the id, so the file must stay.
-		if sent.bound && f.s.Files.Rescue(ctx(c), sent.file) {
+		if sent.bound && f.Files.Rescue(ctx, sent.file) {
 			panic(fmt.Sprintf("the handler took the file %q, but no record refers to it; store it in a column that "+
 				"has REFERENCES stored_files (id), or call s.DB.KeepStoredFile or s.Files.Delete", field))
 		}
 	}
 }
 
-// settle removes what the request has left without a record. A form that comes back filled in keeps its uploads.
-func (f *streamedForm) settle(c echo.Context) {
-	if c.Get(refusalKey) != nil {
-		return
-	}
+// RemoveUnused removes the files that the request has left without a record.
+func (f *Form) RemoveUnused(c echo.Context) {
 	succeeded := c.Response().Committed && c.Response().Status < http.StatusBadRequest
 	var files []models.StoredFile
 	for _, sent := range f.uploads {
@@ -208,5 +200,5 @@ func (f *streamedForm) settle(c echo.Context) {
 			files = append(files, sent.replaced)
 		}
 	}
-	f.s.Files.Release(ctx(c), files...)
+	f.Files.Release(c.Request().Context(), files...)
 }

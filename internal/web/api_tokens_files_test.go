@@ -9,10 +9,13 @@ import (
 )
 
 func TestAnAPITokenUploadsAndDownloadsItsUsersFiles(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
-	secret := newAPIToken(w.ada, "access", "write")
-	reader := w.Browser().WithBearer(newAPIToken(w.ada))
-	stranger := w.Browser().WithBearer(newAPIToken(w.SignedInAs("grace@example.com")))
+	newToken := func(access string) string {
+		return w.ada.Post("/settings/tokens", "name", "Script", "access", access).Find("code").Text()
+	}
+	secret, reader := newToken("write"), w.Browser().WithBearer(newToken("read"))
+	stranger := w.SignedInAs("grace@example.com").APIClient()
 	content := strings.Repeat("a", 2<<20)
 	upload := func(client *testkit.Browser) *testkit.Page {
 		form := strings.NewReader(probeFormHead + content + probeFormEnd)
@@ -21,7 +24,8 @@ func TestAnAPITokenUploadsAndDownloadsItsUsersFiles(t *testing.T) {
 
 	created := upload(w.Browser().WithBearer(secret)).ExpectStatus(http.StatusOK)
 	link := testkit.Decode[struct{ Brief struct{ URL string } }](created).Brief.URL
-	testkit.Equal(t, "it came back", reader.Get(link).Body == content, true)
+	back := reader.Get(link).Body
+	testkit.True(t, "it came back", back == content, len(back))
 	stranger.Get(link).ExpectStatus(http.StatusNotFound)
 	reader.Get(strings.TrimPrefix(link, "/api")).ExpectPath("/login")
 
@@ -29,5 +33,5 @@ func TestAnAPITokenUploadsAndDownloadsItsUsersFiles(t *testing.T) {
 	upload(reader).ExpectStatus(http.StatusForbidden)
 	upload(w.Browser().WithBearer(secret + "A")).ExpectStatus(http.StatusUnauthorized)
 	w.expectFiles(1)
-	testkit.Equal(t, "the token is in the log", strings.Contains(w.Logs(), secret), false)
+	testkit.NotContains(t, "the log", w.Logs(), secret)
 }

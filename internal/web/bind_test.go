@@ -7,15 +7,19 @@ import (
 	"maps"
 	"mime/multipart"
 	"net/http"
+	"net/http/httptest"
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
-	"example.com/foyer/handlers"
 	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/web"
+	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
@@ -59,7 +63,7 @@ func startBinding[T any](t *testing.T, load func() T) (*testkit.App, *testkit.Br
 	app, product := startProduct(t)
 	product.API.Match([]string{http.MethodPost, http.MethodPatch}, "/probe", func(c echo.Context) error {
 		target := load()
-		if err := handlers.BindForTest(c, target); err != nil {
+		if err := product.Bind(c, target); err != nil {
 			return err
 		}
 		return c.JSON(http.StatusOK, target)
@@ -85,6 +89,7 @@ func faultyFieldsOf(t *testing.T, page *testkit.Page) map[string]string {
 }
 
 func TestAFormAndJSONBindAlike(t *testing.T) {
+	t.Parallel()
 	_, b := startBinding(t, loadedRecord)
 	whole, err := json.Marshal(loadedRecord())
 	testkit.Must(t, err)
@@ -135,6 +140,7 @@ func TestAFormAndJSONBindAlike(t *testing.T) {
 }
 
 func TestAFormAndJSONAreRefusedAlike(t *testing.T) {
+	t.Parallel()
 	_, b := startBinding(t, loadedRecord)
 	for _, c := range []struct{ form, json, fields string }{
 		{"count=&price=+&at=&done=", `{"count":null,"price":" ","at":null,"done":null}`, "at count done price"},
@@ -152,10 +158,12 @@ func TestAFormAndJSONAreRefusedAlike(t *testing.T) {
 		testkit.Equal(t, "the faults of "+c.form, strings.Join(slices.Sorted(maps.Keys(fromForm)), " "), c.fields)
 		testkit.Equal(t, "the faults of "+c.json, faultyFieldsOf(t, sendToProbe(b, c.json)), fromForm)
 	}
-	testkit.Equal(t, "a bad bool is refused", faultyFieldsOf(t, sendToProbe(b, "done=maybe"))["done"] != "", true)
+	faults := faultyFieldsOf(t, sendToProbe(b, "done=maybe"))
+	testkit.True(t, "a bad bool is refused", faults["done"] != "", faults)
 }
 
 func TestJSONOfTheWrongShapeIsRefused(t *testing.T) {
+	t.Parallel()
 	_, b := startBinding(t, loadedRecord)
 	const wrong = `{"name":5,"done":"true","count":true,"price":[1],"due":20260131,"tags":"a","nope":"","Owner":"eve"}`
 	fields := slices.Sorted(maps.Keys(faultyFieldsOf(t, sendToProbe(b, wrong))))
@@ -172,6 +180,7 @@ func TestJSONOfTheWrongShapeIsRefused(t *testing.T) {
 }
 
 func TestAMultipartFormBinds(t *testing.T) {
+	t.Parallel()
 	_, b := startBinding(t, loadedRecord)
 	var body bytes.Buffer
 	form := multipart.NewWriter(&body)
@@ -180,26 +189,31 @@ func TestAMultipartFormBinds(t *testing.T) {
 }
 
 func TestAValueThatCannotBeReadIsNotCalledMissing(t *testing.T) {
+	t.Parallel()
 	_, b := startBinding(t, func() *boundRecord { return &boundRecord{} })
 	missing := faultyFieldsOf(t, sendToProbe(b, "name="))["name"]
 	unreadable := faultyFieldsOf(t, sendToProbe(b, "name=%00"))["name"]
-	testkit.Equal(t, "the two faults differ", missing != "" && unreadable != "" && missing != unreadable, true)
+	differ := missing != "" && unreadable != "" && missing != unreadable
+	testkit.True(t, "the two faults differ", differ, []string{missing, unreadable})
 }
 
 func TestARequiredFieldMayBeLeftOutOnlyOfAPatch(t *testing.T) {
+	t.Parallel()
 	type versioned struct {
 		*boundRecord
 		Version int `form:"version,required"`
 	}
 	_, b := startBinding(t, func() *versioned { return &versioned{boundRecord: loadedRecord()} })
 	for _, body := range []string{"{}", "name=a", `{"version":null}`} {
-		testkit.Equal(t, body+" lacks it", faultyFieldsOf(t, sendToProbe(b, body))["version"] != "", true)
+		faults := faultyFieldsOf(t, sendToProbe(b, body))
+		testkit.True(t, body+" lacks it", faults["version"] != "", faults)
 	}
 	sendToProbe(b, `{"version":0,"count":8}`).ExpectStatus(http.StatusOK).Expect(`"count":8`)
 	b.Do(http.MethodPatch, "/api/probe", echo.MIMEApplicationJSON, strings.NewReader("{}")).ExpectStatus(http.StatusOK)
 }
 
 func TestAMistakeInTheProgramFailsLoudly(t *testing.T) {
+	t.Parallel()
 	type withFloat struct {
 		Weight float64 `form:"weight"`
 	}
@@ -223,6 +237,7 @@ func TestAMistakeInTheProgramFailsLoudly(t *testing.T) {
 }
 
 func TestASecretOrAnExactFieldIsBoundAsItWasTyped(t *testing.T) {
+	t.Parallel()
 	type credentials struct {
 		Secret string `form:"new_password"`
 		Code   string `form:"code,required,exact"`
@@ -230,4 +245,40 @@ func TestASecretOrAnExactFieldIsBoundAsItWasTyped(t *testing.T) {
 	_, b := startBinding(t, func() *credentials { return new(credentials) })
 	got := testkit.Decode[credentials](sendToProbe(b, "new_password=+u%CC%88+&code=++a%0D%0A"))
 	testkit.Equal(t, "the values", got, credentials{" u\u0308 ", "  a\n"})
+}
+
+func TestOnlyAFormOnAPageIsReadInThePersonsWay(t *testing.T) {
+	t.Parallel()
+	berliner := catalogueOf(t, "en", "de").Locale("de", "Europe/Berlin")
+	type booking struct {
+		Price models.Money `form:"price"`
+		At    time.Time    `form:"at"`
+	}
+	inEnglish := url.Values{"price": {"1,234.50"}, "at": {"2026-10-25T01:30"}}.Encode()
+	inGerman := url.Values{"price": {"1.234,50"}, "at": {"2026-10-25T02:30"}}.Encode()
+	repeated := time.Date(2026, 10, 25, 1, 30, 0, 0, time.UTC)
+	for _, c := range []struct{ path, contentType, body string }{
+		{"/bookings", echo.MIMEApplicationForm, inGerman},
+		{"/api/bookings", echo.MIMEApplicationForm, inEnglish},
+		{"/bookings", echo.MIMEApplicationJSON, `{"price": 1234.5, "at": "2026-10-25T01:30"}`},
+	} {
+		ctx := locales.With(t.Context(), berliner)
+		r := httptest.NewRequestWithContext(ctx, http.MethodPost, c.path, strings.NewReader(c.body))
+		r.Header.Set("Content-Type", c.contentType)
+		loaded := booking{At: repeated}
+		testkit.Must(t, new(web.Server).Bind(echo.New().NewContext(r, httptest.NewRecorder()), &loaded))
+		testkit.Equal(t, c.body, loaded, booking{123450, repeated})
+	}
+}
+
+// catalogueOf offers languages that have no translations.
+func catalogueOf(t *testing.T, tags ...string) *locales.Catalogue {
+	t.Helper()
+	files := fstest.MapFS{}
+	for _, tag := range tags {
+		files[tag+".po"] = &fstest.MapFile{}
+	}
+	catalogue, err := locales.Load(files, tags)
+	testkit.Must(t, err)
+	return catalogue
 }

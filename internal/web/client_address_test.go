@@ -10,6 +10,7 @@ import (
 )
 
 func TestClientAddress(t *testing.T) {
+	t.Parallel()
 	const forwardedFor, client, direct = "X-Forwarded-For", "203.0.113.9", "127.0.0.1"
 	type request struct {
 		header http.Header

@@ -13,8 +13,10 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"example.com/foyer/handlers"
+	"example.com/foyer/internal/download"
 	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/web"
+	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
@@ -25,7 +27,7 @@ func downloadCSV(t *testing.T, load func(models.ListQuery) (csvPage, error)) (ht
 	t.Helper()
 	e := echo.New()
 	e.GET("/", func(c echo.Context) error {
-		return handlers.SendCSVForTest(c, func(asked models.ListQuery) (csvPage, error) {
+		return sendCSV(c, func(asked models.ListQuery) (csvPage, error) {
 			page, err := load(asked)
 			if err != nil {
 				return page, err
@@ -43,6 +45,7 @@ func downloadCSV(t *testing.T, load func(models.ListQuery) (csvPage, error)) (ht
 }
 
 func TestNoCSVCellBecomesAFormula(t *testing.T) {
+	t.Parallel()
 	var page csvPage
 	want := "\uFEFFa,b\r\n"
 	add := func(line string, cells ...any) { page.Items, want = append(page.Items, cells), want+line+"\r\n" }
@@ -66,10 +69,11 @@ func TestNoCSVCellBecomesAFormula(t *testing.T) {
 	disposition, parameters, err := mime.ParseMediaType(header.Get("Content-Disposition"))
 	testkit.Must(t, err)
 	testkit.Equal(t, "its name", disposition+" "+parameters["filename"], "attachment größe.csv")
-	testkit.Equal(t, "its plain name", strings.Contains(header.Get("Content-Disposition"), "filename=gro_e.csv;"), true)
+	testkit.Contains(t, "its plain name", header.Get("Content-Disposition"), "filename=gro_e.csv;")
 }
 
 func TestACSVIsWholeOrPlainlyBroken(t *testing.T) {
+	t.Parallel()
 	// Each page is larger than the server's buffers, so that the reply is under way when the next is loaded.
 	filler := strings.Repeat("x", 10_000)
 	for _, failure := range []error{nil, errors.New("the database is gone")} {
@@ -86,5 +90,32 @@ func TestACSVIsWholeOrPlainlyBroken(t *testing.T) {
 			hasRow := strings.Contains(body, "\n"+strconv.Itoa(n)+",")
 			testkit.Equal(t, "it has row "+strconv.Itoa(n), hasRow, failure == nil || n < 2)
 		}
+	}
+}
+
+// sendCSV sends a list whose items are their cells.
+func sendCSV(c echo.Context, load func(models.ListQuery) (csvPage, error)) error {
+	cells := func(row []any) []any { return row }
+	list := download.CSV[[]any]{Filename: "größe.csv", Headings: []string{"a", "b"}, Cells: cells, Load: load}
+	return list.Send(c, web.LocaleOfValues(c), models.ListQuery{})
+}
+
+func TestADownloadSuitsTheReadersSpreadsheet(t *testing.T) {
+	t.Parallel()
+	catalogue := catalogueOf(t, "en", "de", "ja")
+	moment := time.Date(2026, 1, 31, 23, 30, 0, 0, time.UTC)
+	row := []any{"a;b", models.Money(-123450), 1.5, 1234, moment, models.DateOf(moment)}
+	load := func(models.ListQuery) (models.ListPage[[]any], error) {
+		return models.ListPage[[]any]{Items: [][]any{row}}, nil
+	}
+	for _, c := range []struct{ path, language, want string }{
+		{"/list.csv", "de", `"a;b";-1234,50;1,5;1234;2026-02-01 00:30:00;2026-01-31`},
+		{"/list.csv", "ja", `a;b,-1234.50,1.5,1234,2026-02-01 00:30:00,2026-01-31`},
+		{"/api/list.csv", "de", `a;b,-1234.50,1.5,1234,2026-01-31 23:30:00,2026-01-31`},
+	} {
+		ctx := locales.With(t.Context(), catalogue.Locale(c.language, "Europe/Berlin"))
+		r, file := httptest.NewRequestWithContext(ctx, http.MethodGet, c.path, nil), httptest.NewRecorder()
+		testkit.Must(t, sendCSV(echo.New().NewContext(r, file), load))
+		testkit.Equal(t, c.path+" in "+c.language, strings.Split(file.Body.String(), "\r\n")[1], c.want)
 	}
 }

@@ -10,6 +10,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/cookie"
+	"example.com/foyer/internal/middleware"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
@@ -17,7 +20,7 @@ import (
 // stillToDoCookie names the page of a change that was stopped for reauthentication.
 const stillToDoCookie = "foyer_still_to_do"
 
-// detourFor returns the page on which the person can mend err, if there is one.
+// detourFor returns the sign-in or reauthentication page, if err asks for one.
 // Echo's 401 has none: it may be about a password or a signature that signing in would not supply.
 func detourFor(c echo.Context, err error) string {
 	refusal, ok := errors.AsType[*models.Error](err)
@@ -30,28 +33,31 @@ func detourFor(c echo.Context, err error) string {
 	return ""
 }
 
-// noteStoppedChange sees to it that someone whose change ends in a detour is told that it was not made.
-func (s *server) noteStoppedChange(c echo.Context, why models.Code) {
-	if why == models.NeedsReauth && session(c) != nil {
-		s.setCookie(c.Response(), stillToDoCookie, stillToDo(c, returnPath(c)), time.Hour)
+// noteStoppedChange arranges to tell the user, after the detour, that their change was not made.
+func (s *Server) noteStoppedChange(c echo.Context, why models.Code) {
+	if why == models.NeedsReauth && websession.Of(c) != nil {
+		s.Cookies.Set(c.Response(), stillToDoCookie, stillToDo(c, returnPath(c)), time.Hour)
 	} else {
-		s.setFlash(c, views.Warning, "Your session has ended, so that was not done. Sign in and try again.")
+		s.SetFlash(c, views.Warning, "Your session has ended, so that was not done. Sign in and try again.")
 	}
 }
 
-// takeStillToDo reports, once, whether page has the button of a change that reauthentication has stopped.
-func (s *server) takeStillToDo(c echo.Context, page string) bool {
-	if s.cookie(c.Request(), stillToDoCookie) != stillToDo(c, page) {
+// TakeStillToDo reports, once, whether a change that was sent from page had to wait for reauthentication.
+func (s *Server) TakeStillToDo(c echo.Context, page string) bool {
+	if s.Cookies.Get(c.Request(), stillToDoCookie) != stillToDo(c, page) {
 		return false
 	}
-	s.setCookie(c.Response(), stillToDoCookie, "", expired)
+	s.Cookies.Set(c.Response(), stillToDoCookie, "", cookie.Expired)
 	return true
 }
 
 // stillToDo names the session too, so that a later sign-in hears nothing of the change.
-func stillToDo(c echo.Context, page string) string { return session(c).ID + url.QueryEscape(page) }
+func stillToDo(c echo.Context, page string) string {
+	return websession.Of(c).ID + url.QueryEscape(page)
+}
 
-func isChange(c echo.Context) bool {
+// IsChange reports whether the request is neither a GET nor a HEAD.
+func IsChange(c echo.Context) bool {
 	return c.Request().Method != http.MethodGet && c.Request().Method != http.MethodHead
 }
 
@@ -62,7 +68,7 @@ func returnPath(c echo.Context) string {
 	if current, err := url.Parse(r.Header.Get("HX-Current-URL")); err == nil && current.Path != "" {
 		return current.RequestURI()
 	}
-	if !isChange(c) {
+	if !IsChange(c) {
 		return r.URL.RequestURI()
 	}
 	// The page of a refused form may have an address that takes only a POST.
@@ -71,7 +77,7 @@ func returnPath(c echo.Context) string {
 	}
 	route, page := c.Path(), r.URL.EscapedPath()
 	for len(route) > 1 {
-		if hasRoute(c.Echo(), http.MethodGet, route) {
+		if middleware.HasRoute(c.Echo(), http.MethodGet, route) {
 			return page
 		}
 		route, page = path.Dir(route), path.Dir(page)
@@ -80,7 +86,7 @@ func returnPath(c echo.Context) string {
 }
 
 func opensPage(e *echo.Echo, address *url.URL) bool {
-	route, found := routeFor(e, http.MethodGet, address.EscapedPath())
+	route, found := middleware.RouteFor(e, http.MethodGet, address.EscapedPath())
 	// Echo lets the last parameter of a route take several parts of a path.
 	return found && strings.Count(route, "/") == strings.Count(address.EscapedPath(), "/")
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 
 	"example.com/foyer/db"
-	"example.com/foyer/handlers"
 	"example.com/foyer/internal/testkit"
 )
 
@@ -25,7 +24,7 @@ const (
 type fileWorld struct {
 	*testkit.App
 	t      testing.TB
-	probe  *handlers.FileProbe
+	probe  *fileProbe
 	ada    *testkit.Browser
 	pool   *sql.DB
 	stored func() []string // the names of all that is in the folder or bucket
@@ -41,10 +40,8 @@ func startFileProbeUpTo(t testing.TB, maxBrief int64, options ...testkit.Option)
 	w := &fileWorld{App: testkit.StartStarter(t, options...), t: t}
 	w.pool = openForProbe(t, w.Auth.Config.DatabaseURL)
 	t.Cleanup(func() { testkit.Must(t, w.pool.Close()) })
-	w.exec(handlers.FileProbeTables)
-	var err error
-	w.probe, err = handlers.NewFileProbe(w.Handler, w.Auth, w.pool, maxBrief)
-	testkit.Must(t, err)
+	w.exec(fileProbeTables)
+	w.probe = newFileProbe(t, w.App, w.pool, maxBrief)
 	w.ada = w.SignedInAs("ada@example.com")
 	w.stored = func() (names []string) {
 		entries, _ := os.ReadDir(w.Auth.Config.FilesFolder()) // There may be no folder yet.

@@ -54,12 +54,14 @@ func startFileProbeOnS3(t *testing.T) (*fileWorld, *fakeS3) {
 }
 
 func TestFilesOnS3(t *testing.T) {
+	t.Parallel()
 	w, _ := startFileProbeOnS3(t)
 	large := strings.Repeat("0123456789", 600_000)
 	saved := w.create("Plan", "plan.txt", large)
 	link := fileLinksOf(saved)[0]
 	testkit.Equal(t, "keys", w.stored(), []string{"app/files/" + path.Base(link)})
-	testkit.Equal(t, "it came back whole", w.ada.Get(link).Body == large, true)
+	back := w.ada.Get(link).Body
+	testkit.True(t, "it came back whole", back == large, len(back))
 	w.ada.Header.Set("Range", "bytes=5999993-5999995")
 	testkit.Equal(t, "a range", w.ada.Get(link).ExpectStatus(http.StatusPartialContent).Body, "345")
 	w.ada.Header.Del("Range")
@@ -72,6 +74,7 @@ func TestFilesOnS3(t *testing.T) {
 }
 
 func TestAnOutageOfS3LosesNothing(t *testing.T) {
+	t.Parallel()
 	w, s3 := startFileProbeOnS3(t)
 	saved := w.create("Plan", "plan.txt", "plan")
 	doomed := w.create("Doomed", "doomed.txt", "doomed")
@@ -89,10 +92,11 @@ func TestAnOutageOfS3LosesNothing(t *testing.T) {
 	w.sweep()
 	w.expectFiles(1)
 	testkit.Equal(t, "content", w.ada.Get(link).Body, "plan")
-	testkit.Equal(t, "the secret is logged", strings.Contains(w.Logs(), "hunter2"), false)
+	testkit.NotContains(t, "the log", w.Logs(), "hunter2")
 }
 
 func TestTheSweepEndsAnUnfinishedUploadToS3(t *testing.T) {
+	t.Parallel()
 	w, s3 := startFileProbeOnS3(t)
 	unfinished := func() int { return strings.Count(w.Browser().Get(s3.url+"/uploads?uploads").Body, "<Upload>") }
 	s3.partsDown.Store(true)
@@ -107,6 +111,7 @@ func TestTheSweepEndsAnUnfinishedUploadToS3(t *testing.T) {
 }
 
 func TestAFileThatS3HasLostIsNotFound(t *testing.T) {
+	t.Parallel()
 	w, s3 := startFileProbeOnS3(t)
 	link := fileLinksOf(w.create("Plan", "plan.txt", "plan"))[0]
 	_, err := s3.DeleteObject("uploads", w.stored()[0])

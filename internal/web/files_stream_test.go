@@ -16,7 +16,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"example.com/foyer/handlers"
+	"example.com/foyer/internal/body"
 	"example.com/foyer/internal/testkit"
 )
 
@@ -29,9 +29,8 @@ const (
 
 func TestNothingIsStoredBeforeTheCSRFCheck(t *testing.T) {
 	w := startFileProbe(t)
-	product, err := handlers.NewProduct(w.Handler, w.Auth, groupLimit)
-	testkit.Must(t, err)
-	product.Pages.POST("/probe/plain", returnField, product.AllowBody(20<<20))
+	product := newProduct(t, w.App, groupLimit)
+	product.Pages.POST("/probe/plain", returnField, body.Allow(20<<20))
 	// Any attempt to write a file would fail, and give another status.
 	absent := filepath.Join(t.TempDir(), "absent")
 	t.Setenv("TMPDIR", absent)
@@ -61,6 +60,7 @@ func TestAnUploadNeedsNoTemporaryFolder(t *testing.T) {
 }
 
 func TestABodyFarBeyondItsFilesLimitsIsNotRead(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	body := &watchedBody{Reader: strings.NewReader(probeFormHead)}
 	request, reply := httptest.NewRequest(http.MethodPost, w.URL+newProbeRecord, body), httptest.NewRecorder()
@@ -71,6 +71,7 @@ func TestABodyFarBeyondItsFilesLimitsIsNotRead(t *testing.T) {
 }
 
 func TestAnUploadThatIsCutShortLeavesNothing(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	for _, body := range []string{"", "a", strings.Repeat("a", 200_000), "a\r\n--edge"} {
 		form := strings.NewReader(probeFormHead + body)
@@ -80,6 +81,7 @@ func TestAnUploadThatIsCutShortLeavesNothing(t *testing.T) {
 }
 
 func TestAConnectionThatBreaksOffGetsNoSuccess(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	body := strings.NewReader(probeFormHead + strings.Repeat("a", 200_000) + probeFormEnd)
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, w.URL+newProbeRecord, body)
@@ -156,6 +158,7 @@ func (c watchedConn) Write(part []byte) (int, error) {
 }
 
 func TestProgressRenewsTheServersTimeLimits(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	server := httptest.NewUnstartedServer(w.Handler)
 	watcher := &deadlineWatcher{Listener: server.Listener}
@@ -177,9 +180,9 @@ func TestProgressRenewsTheServersTimeLimits(t *testing.T) {
 	send(http.MethodPost, newProbeRecord, strings.NewReader(probeFormHead+content+probeFormEnd))
 	w.expectFiles(1)
 	download := send(http.MethodGet, "/me/files/"+w.stored()[0], nil)
-	testkit.Equal(t, "it came back", string(download) == content, true)
+	testkit.True(t, "it came back", string(download) == content, len(download))
 	watcher.note(func() {
-		testkit.Equal(t, "under 100 KB had to pass within one time limit", watcher.longest < 100<<10, true)
-		testkit.Equal(t, "the body was read with no time limit", watcher.unbounded > 1, false)
+		testkit.True(t, "under 100 KB had to pass within one time limit", watcher.longest < 100<<10, watcher.longest)
+		testkit.True(t, "the body was read under a time limit", watcher.unbounded <= 1, watcher.unbounded)
 	})
 }

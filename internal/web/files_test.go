@@ -21,6 +21,7 @@ import (
 )
 
 func TestAFileIsServedToItsOwnerAlone(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	link := fileLinksOf(w.create("Plan", "plan.txt", "0123456789"))[0]
 	w.SignedInAs("grace@example.com").Get(link).ExpectStatus(http.StatusNotFound)
@@ -65,6 +66,7 @@ func zipOfADocument(t *testing.T) string {
 }
 
 func TestAFilesTypeComesFromItsContent(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	const opaque, office = "application/octet-stream", "application/vnd.openxmlformats-officedocument."
 	for _, c := range []struct{ content, stored, served string }{
@@ -93,11 +95,12 @@ func TestAFilesTypeComesFromItsContent(t *testing.T) {
 		}
 		testkit.Equal(t, "inline", strings.HasPrefix(header.Get("Content-Disposition"), "inline"), c.content == tinyPNG)
 		testkit.Equal(t, "sniffing", header.Get("X-Content-Type-Options"), "nosniff")
-		testkit.Equal(t, "sandbox", strings.HasSuffix(header.Get("Content-Security-Policy"), "; sandbox"), true)
+		testkit.Equal(t, "the policy", header.Get("Content-Security-Policy"), "default-src 'none'; sandbox")
 	}
 }
 
 func TestAnyFileNameStaysText(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	for sent, want := range map[string]string{
 		`<img src=x> "a"; b='c'.txt`:       `<img src=x> "a"; b='c'.txt`,
@@ -119,6 +122,7 @@ func TestAnyFileNameStaysText(t *testing.T) {
 }
 
 func TestADownloadHasAPlainNameToo(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	for name, want := range map[string]string{
 		"plan.txt":   `attachment; filename=plan.txt`,
@@ -131,6 +135,7 @@ func TestADownloadHasAPlainNameToo(t *testing.T) {
 }
 
 func TestAFileThatTheFolderHasLostIsNotFound(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	w := startFileProbe(t, testkit.Env("FILES_URL", folder))
 	link := fileLinksOf(w.create("Plan", "plan.txt", "plan"))[0]
@@ -140,6 +145,7 @@ func TestAFileThatTheFolderHasLostIsNotFound(t *testing.T) {
 }
 
 func TestARefusedFileIsAnErrorByItsField(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	form := w.ada.Get(newProbeRecord)
 	form.Send(anyProbeRecord, "title", "Plan").ExpectFieldError("brief")
@@ -161,6 +167,7 @@ func TestARefusedFileIsAnErrorByItsField(t *testing.T) {
 }
 
 func TestARefusedFormKeepsItsFiles(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	w.create("Taken", "taken.txt", "taken")
 	page := w.ada.Get(newProbeRecord).Attach("brief", "plan.txt", "plan").Attach("cover", "cover.png", tinyPNG)
@@ -177,6 +184,7 @@ func TestARefusedFormKeepsItsFiles(t *testing.T) {
 }
 
 func TestTheHiddenFieldTakesOnlyTheOwnersWaitingUpload(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	refuse := func(b *testkit.Browser) string {
 		return keptUploadOf(b.Attach("brief", "secret.txt", "secret").Post(newProbeRecord), "brief")
@@ -198,6 +206,7 @@ func TestTheHiddenFieldTakesOnlyTheOwnersWaitingUpload(t *testing.T) {
 }
 
 func TestAnEditKeepsReplacesOrRemovesAFile(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	page := w.create("Plan", "plan.txt", "first").Attach("cover", "cover.png", tinyPNG).Send(anyProbeRecord)
 	before := fileLinksOf(page)
@@ -214,6 +223,7 @@ func TestAnEditKeepsReplacesOrRemovesAFile(t *testing.T) {
 }
 
 func TestRemoveBesideAKeptUploadSparesTheRecordsFile(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	page := w.create("Plan", "plan.txt", "first").Attach("cover", "saved.png", tinyPNG).Send(anyProbeRecord)
 	before := fileLinksOf(page)
@@ -225,6 +235,7 @@ func TestRemoveBesideAKeptUploadSparesTheRecordsFile(t *testing.T) {
 }
 
 func TestARepeatedUploadStoresOneFile(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	form := w.ada.Get(newProbeRecord)
 	testkit.Race(3, func(int) {
@@ -237,6 +248,7 @@ func TestARepeatedUploadStoresOneFile(t *testing.T) {
 }
 
 func TestFilesThroughTheAPI(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	withFile := w.ada.Attach("brief", "plan.txt", "plan")
 	withFile.Post("/api" + newProbeRecord).ExpectStatus(http.StatusBadRequest)
@@ -260,6 +272,7 @@ func TestFilesThroughTheAPI(t *testing.T) {
 }
 
 func TestAFileGoesWithItsRecordOrOwner(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	deleted, cascaded := w.create("Deleted", "a", "a"), w.create("Cascaded", "b", "b")
 	w.create("Left", "c", "c")
@@ -278,6 +291,7 @@ func TestAFileGoesWithItsRecordOrOwner(t *testing.T) {
 }
 
 func TestTheSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	owner, rules := models.User{ID: w.ada.Me().ID}.FileOwner(), models.FileRules{MaxBytes: 100}
 	add := func() string {
@@ -300,12 +314,12 @@ func TestTheSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
 		w.Auth.Files.Tidy(t.Context(), owner)
 		return errors.Join(tx.StopKeepingFile(t.Context(), owner, kept), failure)
 	})
-	testkit.Equal(t, "the transaction failed", errors.Is(err, failure), true)
+	testkit.True(t, "the transaction failed", errors.Is(err, failure), err)
 	other := models.FileOwner{Table: "users", ID: "other"}
 	testkit.Equal(t, "another owner deletes", w.Auth.Files.Delete(t.Context(), other, kept), error(models.ErrNotFound))
 	testkit.Equal(t, "another owner keeps", w.DB.KeepStoredFile(t.Context(), other, held), error(models.ErrNotFound))
 	_, err = w.Auth.Files.Add(t.Context(), other, rules, "a", strings.NewReader("a"))
-	testkit.Equal(t, "an owner who does not exist is refused", err != nil, true)
+	testkit.True(t, "an owner who does not exist is refused", err != nil, err)
 	testkit.Must(t, w.Auth.Files.Delete(t.Context(), owner, held))
 	testkit.Equal(t, "files in the folder", len(w.stored()), 3)
 	testkit.Must(t, w.Auth.Files.Delete(t.Context(), owner, kept))
@@ -318,6 +332,7 @@ type readerFunc func([]byte) (int, error)
 func (read readerFunc) Read(into []byte) (int, error) { return read(into) }
 
 func TestTheSweepKnowsOfAnUploadThatNeverEnds(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	owner, rules := models.User{ID: w.ada.Me().ID}.FileOwner(), models.FileRules{MaxBytes: 1 << 20}
 	// At this point, the folder and the database are as a crash would leave them.
@@ -331,11 +346,12 @@ func TestTheSweepKnowsOfAnUploadThatNeverEnds(t *testing.T) {
 	})
 	content := io.MultiReader(strings.NewReader(strings.Repeat("a", 100_000)), pause)
 	_, err := w.Auth.Files.Add(t.Context(), owner, rules, "a", content)
-	testkit.Equal(t, "the upload fails", err != nil, true)
+	testkit.True(t, "the upload fails", err != nil, err)
 	w.expectFiles(0)
 }
 
 func TestMistakesWithFilesAreLoudAndLoseNothing(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	withFile := w.ada.Attach("brief", "plan.txt", "plan")
 	withFile.Post("/probe/undeclared").ExpectStatus(http.StatusInternalServerError)
@@ -353,6 +369,7 @@ func TestMistakesWithFilesAreLoudAndLoseNothing(t *testing.T) {
 }
 
 func TestAnUploadThatTheHandlerIgnoresIsLogged(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	w.ada.Attach("brief", "plan.txt", "plan").Post("/probe/unbound").ExpectDone()
 	w.ExpectLog("did not call bindFile")
@@ -360,6 +377,7 @@ func TestAnUploadThatTheHandlerIgnoresIsLogged(t *testing.T) {
 }
 
 func TestADetourDoesNotCountAsSavingAKeptUpload(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	kept := keptUploadOf(w.ada.Attach("brief", "plan.txt", "plan").Post(newProbeRecord), "brief")
 	w.ada.NoRedirects().Post("/probe/sensitive", "_kept_brief", kept).ExpectStatus(http.StatusSeeOther)
@@ -367,6 +385,7 @@ func TestADetourDoesNotCountAsSavingAKeptUpload(t *testing.T) {
 }
 
 func TestAFileWhoseHeaderCannotBeReadIsNotDroppedInSilence(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	cover := "\r\n--edge\r\nContent-Disposition: form-data; name=cover; filename=\"a\\\"\r\n\r\n" + tinyPNG
 	form := strings.NewReader(probeFormHead + "plan" + cover + probeFormEnd)
@@ -375,12 +394,14 @@ func TestAFileWhoseHeaderCannotBeReadIsNotDroppedInSilence(t *testing.T) {
 }
 
 func TestAFileAsText(t *testing.T) {
+	t.Parallel()
 	testkit.Equal(t, "the URL of no file", models.StoredFile{}.URL(), "")
 	shown := views.DisplayValue(views.Page{}, models.StoredFile{ID: "7", Name: "plan.pdf"})
 	testkit.Equal(t, "on a page", shown, "plan.pdf")
 }
 
 func TestAFolderThatTakesNoFilesIsAnOutage(t *testing.T) {
+	t.Parallel()
 	blocker := filepath.Join(t.TempDir(), "blocker")
 	testkit.Must(t, os.WriteFile(blocker, nil, 0o600))
 	folder := filepath.Join(blocker, "files")
@@ -392,11 +413,12 @@ func TestAFolderThatTakesNoFilesIsAnOutage(t *testing.T) {
 	for _, name := range []string{folder, filepath.Join(folder, w.stored()[0])} {
 		info, err := os.Stat(name)
 		testkit.Must(t, err)
-		testkit.Equal(t, "others may read it", info.Mode()&0o077 != 0 && filepath.Separator == '/', false)
+		testkit.True(t, "only its owner may read it", info.Mode()&0o077 == 0 || filepath.Separator != '/', info.Mode())
 	}
 }
 
 func TestTheDataDownloadListsTheUsersFiles(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	w.create("Plan", "plan.txt", "plan")
 	w.SignedInAs("grace@example.com").Attach("brief", "e", "e").Post(newProbeRecord, "title", "Hers").ExpectDone()
@@ -405,15 +427,4 @@ func TestTheDataDownloadListsTheUsersFiles(t *testing.T) {
 	testkit.Equal(t, "files", len(data.Files), 1)
 	testkit.Equal(t, "name", data.Files[0].Name, "plan.txt")
 	testkit.Equal(t, "content", w.ada.Get(data.Files[0].URL).Body, "plan")
-}
-
-func TestTheGallerysUpload(t *testing.T) {
-	const route = "/dev/components/upload"
-	app := testkit.StartStarter(t)
-	b := app.SignedInAs("ada@example.com")
-	page := b.Get("/dev/components").Attach("document", "plan.txt", "plan").Send(route).ExpectFieldError("caption")
-	page = page.Send(route, "caption", "Plan").ExpectDone()
-	testkit.Equal(t, "content", page.Follow("/me/files/*").Body, "plan")
-	page.Send(route, "caption", "Plan", "_remove_document", "true").ExpectDone()
-	app.ExpectRows("stored_files", 0)
 }

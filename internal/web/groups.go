@@ -4,31 +4,32 @@ import (
 	"strings"
 
 	"github.com/labstack/echo/v4"
+
+	"example.com/foyer/internal/middleware"
 )
 
 const forProgramsKey = "for programs"
 
-// pageGroup is for people in browsers.
-func (s *server) pageGroup(e *echo.Echo, maxBodyBytes int64) *echo.Group {
-	takeForm := limitBody(maxBodyBytes, parseFormAhead, s.checkCSRF(isCallback), s.answerRepeats, checkFormUser)
-	return e.Group("", redirectWWW(s.baseURL), s.loadSession, s.loadLocale, takeForm)
+// PageGroup is for people in browsers.
+func (s *Server) PageGroup(e *echo.Echo, maxBodyBytes int64) *echo.Group {
+	takeForm := s.beforeGuards(maxBodyBytes, s.newCSRFCheck(isCallback))
+	return e.Group("", middleware.RedirectWWW(s.BaseURL), s.Sessions.Load, s.loadLocale, takeForm)
 }
 
-// apiGroup is for scripts and other programs. A JSON body is left for the handler to read.
-func (s *server) apiGroup(e *echo.Echo, maxBodyBytes int64) *echo.Group {
-	takeBody := limitBody(maxBodyBytes, parseFormAhead, s.checkCSRF(isOutsideBrowser))
+// APIGroup is for scripts and other programs. A JSON body is left for the handler to read.
+func (s *Server) APIGroup(e *echo.Echo, maxBodyBytes int64) *echo.Group {
 	return programGroup(e, "/api",
-		redirectWWW(s.baseURL),
-		s.loadSession,
+		middleware.RedirectWWW(s.BaseURL),
+		s.Sessions.Load,
 		s.acceptAPITokens, // feature:api-tokens
 		s.loadLocale,
-		takeBody,
+		s.beforeGuards(maxBodyBytes, s.newCSRFCheck(isOutsideBrowser)),
 	)
 }
 
-// webhookGroup is for calls from other services. Anyone can reach it, so each handler must check a signature.
-func (s *server) webhookGroup(e *echo.Echo, maxBodyBytes int64) *echo.Group {
-	return programGroup(e, "/webhooks", limitBody(maxBodyBytes))
+// WebhookGroup is for calls from other services. Anyone can reach it, so each handler must check a signature.
+func (s *Server) WebhookGroup(e *echo.Echo, maxBodyBytes int64) *echo.Group {
+	return programGroup(e, "/webhooks", s.beforeGuards(maxBodyBytes, nil))
 }
 
 // programGroup returns a group whose errors are JSON.
@@ -36,7 +37,7 @@ func programGroup(e *echo.Echo, prefix string, middleware ...echo.MiddlewareFunc
 	group := e.Group(prefix, markForPrograms)
 	group.Use(middleware...)
 	// This goes on e, so that a wrong address is not reported as a failed CSRF check.
-	e.RouteNotFound(prefix+"/*", refuseUnknownRoute, markForPrograms)
+	e.RouteNotFound(prefix+"/*", RefuseUnknownRoute, markForPrograms)
 	return group
 }
 
@@ -47,11 +48,14 @@ func markForPrograms(next echo.HandlerFunc) echo.HandlerFunc {
 	}
 }
 
-// refuseUnknownRoute tells a wrong method from a wrong path, which Echo does not do inside a group.
-func refuseUnknownRoute(c echo.Context) error {
+// RefuseUnknownRoute tells a program whether the method or the path was wrong, which Echo does not do inside a group.
+func RefuseUnknownRoute(c echo.Context) error {
+	if c.Get(forProgramsKey) == nil {
+		return echo.ErrNotFound
+	}
 	var allowed []string
 	for method := range strings.FieldsSeq("GET HEAD POST PUT PATCH DELETE") {
-		if _, found := routeFor(c.Echo(), method, echo.GetPath(c.Request())); found {
+		if _, found := middleware.RouteFor(c.Echo(), method, echo.GetPath(c.Request())); found {
 			allowed = append(allowed, method)
 		}
 	}
@@ -62,8 +66,8 @@ func refuseUnknownRoute(c echo.Context) error {
 	return echo.ErrMethodNotAllowed
 }
 
-// wantsJSON goes by the path too, for the sake of a route under /api/ that is among the pages.
-func wantsJSON(c echo.Context) bool {
+// WantsJSON goes by the path too, for the sake of a route under /api/ that is among the pages.
+func WantsJSON(c echo.Context) bool {
 	r := c.Request()
 	return c.Get(forProgramsKey) != nil ||
 		strings.HasPrefix(r.URL.Path, "/api/") ||

@@ -16,21 +16,12 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"example.com/foyer/handlers"
+	"example.com/foyer/internal/body"
 	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 )
-
-const groupLimit = 1000
-
-func startProduct(t *testing.T, options ...testkit.Option) (*testkit.App, handlers.Product) {
-	t.Helper()
-	app := testkit.StartStarter(t, options...)
-	product, err := handlers.NewProduct(app.Handler, app.Auth, groupLimit)
-	testkit.Must(t, err)
-	return app, product
-}
 
 // onThisSite makes b pass the CSRF check as a browser on one of the app's pages does.
 func onThisSite(b *testkit.Browser) *testkit.Browser {
@@ -47,8 +38,8 @@ func formOfSize(size int) string { return "text=" + strings.Repeat("a", size-len
 
 // returnBody ignores a failed read, as a careless handler would.
 func returnBody(c echo.Context) error {
-	body, _ := io.ReadAll(c.Request().Body)
-	return c.String(http.StatusOK, string(body))
+	content, _ := io.ReadAll(c.Request().Body)
+	return c.String(http.StatusOK, string(content))
 }
 
 func returnField(c echo.Context) error { return c.String(http.StatusOK, "text="+c.FormValue("text")) }
@@ -61,6 +52,7 @@ func errorCodeOf(t *testing.T, page *testkit.Page) models.Code {
 }
 
 func TestEachGroupHasALimitThatARouteCanChange(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
 	b := onThisSite(app.Browser())
 	for i, c := range []struct {
@@ -76,36 +68,38 @@ func TestEachGroupHasALimitThatARouteCanChange(t *testing.T) {
 	} {
 		path := "/probe" + strconv.Itoa(i)
 		c.group.POST(path+"/usual", c.handler)
-		c.group.POST(path+"/raised", c.handler, product.AllowBody(5000))
-		c.group.POST(path+"/lowered", c.handler, product.AllowBody(100))
-		inner := c.group.Group(path+"/inner", product.AllowBody(3000))
+		c.group.POST(path+"/raised", c.handler, body.Allow(5000))
+		c.group.POST(path+"/lowered", c.handler, body.Allow(100))
+		inner := c.group.Group(path+"/inner", body.Allow(3000))
 		inner.POST("/usual", c.handler)
-		inner.POST("/raised", c.handler, product.AllowBody(4000))
+		inner.POST("/raised", c.handler, body.Allow(4000))
 
 		limits := map[string]int{
 			"/usual": groupLimit, "/raised": 5000, "/lowered": 100, "/inner/usual": 3000, "/inner/raised": 4000,
 		}
 		for route, limit := range limits {
 			address := c.prefix + path + route
-			for _, body := range sizedAndChunked(formOfSize(limit)) {
-				page := b.Do(http.MethodPost, address, c.contentType, body).ExpectStatus(http.StatusOK)
+			for _, content := range sizedAndChunked(formOfSize(limit)) {
+				page := b.Do(http.MethodPost, address, c.contentType, content).ExpectStatus(http.StatusOK)
 				testkit.Equal(t, "what "+address+" read", page.Body, formOfSize(limit))
 			}
-			for _, body := range sizedAndChunked(formOfSize(limit + 1)) {
-				b.Do(http.MethodPost, address, c.contentType, body).ExpectStatus(http.StatusRequestEntityTooLarge)
+			for _, content := range sizedAndChunked(formOfSize(limit + 1)) {
+				b.Do(http.MethodPost, address, c.contentType, content).ExpectStatus(http.StatusRequestEntityTooLarge)
 			}
 		}
 	}
 }
 
 func TestAllowBodyOutsideTheGroupsFailsLoudly(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
-	app.Handler.(*echo.Echo).POST("/probe", returnBody, product.AllowBody(100))
+	app.Handler.(*echo.Echo).POST("/probe", returnBody, body.Allow(100))
 	app.Browser().PostForm("/probe", nil).ExpectStatus(http.StatusInternalServerError)
 	app.ExpectLog("allowBody works only")
 }
 
 func TestAFormTakesALongArticle(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).SignedInAs("ada@example.com")
 	b.Post("/settings", "name", "Augusta", "article", strings.Repeat("語", 100_000)).ExpectDone()
 	testkit.Equal(t, "name", b.Me().Name, "Augusta")
@@ -123,21 +117,22 @@ func (w *watchedBody) Read(into []byte) (int, error) {
 }
 
 func TestALargeBodyWaitsForTheGuardsAndIsStillChecked(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
-	product.Pages.POST("/probe/after", returnField, product.RequireUser, product.AllowBody(5000))
-	product.Pages.POST("/probe/before", returnField, product.AllowBody(5000), product.RequireUser)
+	product.Pages.POST("/probe/after", returnField, websession.RequireUser, body.Allow(5000))
+	product.Pages.POST("/probe/before", returnField, body.Allow(5000), websession.RequireUser)
 	stranger := onThisSite(app.Browser())
 	stranger.Header.Set("Expect", "100-continue")
 	for _, path := range []string{"/probe/after", "/probe/before", "/settings/avatar"} {
-		body := &watchedBody{Reader: strings.NewReader(formOfSize(5000))}
-		stranger.Do(http.MethodPost, path, echo.MIMEApplicationForm, body).ExpectPath("/login")
-		testkit.Equal(t, path+" asked a stranger for the body", body.asked.Load(), false)
+		content := &watchedBody{Reader: strings.NewReader(formOfSize(5000))}
+		stranger.Do(http.MethodPost, path, echo.MIMEApplicationForm, content).ExpectPath("/login")
+		testkit.Equal(t, path+" asked a stranger for the body", content.asked.Load(), false)
 	}
 
 	b := app.SignedInAs("ada@example.com")
 	large := formOfSize(4000)
-	for _, body := range sizedAndChunked(large) {
-		b.Do(http.MethodPost, "/probe/before", echo.MIMEApplicationForm, body).ExpectStatus(http.StatusForbidden)
+	for _, content := range sizedAndChunked(large) {
+		b.Do(http.MethodPost, "/probe/before", echo.MIMEApplicationForm, content).ExpectStatus(http.StatusForbidden)
 	}
 	b.Post("/probe/before", "text", large).ExpectStatus(http.StatusOK)
 }
@@ -153,11 +148,11 @@ func TestBodiesBeyondMemory(t *testing.T) {
 			return err
 		}
 		return c.String(http.StatusOK, strconv.FormatInt(file.Size, 10))
-	}, product.AllowBody(size+1000))
+	}, body.Allow(size+1000))
 	product.API.POST("/probe", func(c echo.Context) error {
 		_, err := io.Copy(io.Discard, c.Request().Body)
 		return err
-	}, product.AllowBody(size))
+	}, body.Allow(size))
 
 	var upload bytes.Buffer
 	form := multipart.NewWriter(&upload)
@@ -166,8 +161,8 @@ func TestBodiesBeyondMemory(t *testing.T) {
 	_, err = file.Write(make([]byte, size))
 	testkit.Must(t, errors.Join(err, form.Close()))
 	b := onThisSite(app.Browser())
-	for _, body := range sizedAndChunked(upload.String()) {
-		page := b.Do(http.MethodPost, "/probe", form.FormDataContentType(), body)
+	for _, content := range sizedAndChunked(upload.String()) {
+		page := b.Do(http.MethodPost, "/probe", form.FormDataContentType(), content)
 		testkit.Equal(t, "size", page.Body, strconv.Itoa(size))
 	}
 	testkit.Eventually(t, "the temporary files are gone", func() bool {
@@ -179,8 +174,9 @@ func TestBodiesBeyondMemory(t *testing.T) {
 }
 
 func TestAWebhookHasNoSessionAndNoCSRFCheck(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
-	product.Webhooks.POST("/probe", func(c echo.Context) error { return c.JSON(http.StatusOK, product.SignedIn(c)) })
+	product.Webhooks.POST("/probe", func(c echo.Context) error { return c.JSON(http.StatusOK, websession.User(c) != nil) })
 	b := app.SignedInAs("ada@example.com")
 	b.Header.Set("Sec-Fetch-Site", "cross-site")
 	page := b.PostForm("/webhooks/probe", nil).ExpectStatus(http.StatusOK)
@@ -189,9 +185,10 @@ func TestAWebhookHasNoSessionAndNoCSRFCheck(t *testing.T) {
 }
 
 func TestTheAPIChecksBrowsersForCSRF(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
 	product.API.POST("/probe/open", returnBody)
-	product.API.POST("/probe/guarded", returnBody, product.RequireUser)
+	product.API.POST("/probe/guarded", returnBody, websession.RequireUser)
 	app.Browser().PostForm("/api/probe/open", nil).ExpectStatus(http.StatusOK)
 	app.Browser().PostForm("/api/probe/guarded", nil).ExpectStatus(http.StatusUnauthorized)
 	for name, value := range map[string]string{"Sec-Fetch-Site": "cross-site", "Origin": "https://other.example"} {
@@ -207,6 +204,7 @@ func TestTheAPIChecksBrowsersForCSRF(t *testing.T) {
 }
 
 func TestProgramsLearnOfAWrongPathOrMethod(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
 	product.API.POST("/probe/:id", returnBody)
 	product.Webhooks.POST("/probe/:id", returnBody)
@@ -219,11 +217,12 @@ func TestProgramsLearnOfAWrongPathOrMethod(t *testing.T) {
 }
 
 func TestPagesMayLieUnderTheOtherGroupsPaths(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
 	b := app.SignedInAs("ada@example.com")
 	for _, path := range []string{"/api/probe", "/webhooks", "/webhooks/probe"} {
-		product.Pages.GET(path, returnField, product.RequireUser)
-		product.Pages.POST(path, returnField, product.RequireUser)
+		product.Pages.GET(path, returnField, websession.RequireUser)
+		product.Pages.POST(path, returnField, websession.RequireUser)
 		b.Get(path).ExpectStatus(http.StatusOK)
 		testkit.Equal(t, path, b.Post(path, "text", "hello").Body, "text=hello")
 	}
@@ -232,6 +231,7 @@ func TestPagesMayLieUnderTheOtherGroupsPaths(t *testing.T) {
 }
 
 func TestEchosErrorsKeepTheirStatus(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t)
 	fail := func(c echo.Context) error {
 		var status int
@@ -263,6 +263,7 @@ func TestEchosErrorsKeepTheirStatus(t *testing.T) {
 }
 
 func TestThirdPartiesJoinThePolicy(t *testing.T) {
+	t.Parallel()
 	app, product := startProduct(t, testkit.Config("content_security_policy: {script_src: [https://js.example.com]}"))
 	product.Pages.GET("/probe", func(c echo.Context) error {
 		hosts := []string{c.QueryParam("host")}

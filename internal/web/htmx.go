@@ -1,12 +1,11 @@
 package web
 
 import (
-	"bytes"
-
 	"github.com/labstack/echo/v4"
 )
 
-func isHTMX(c echo.Context) bool { return c.Request().Header.Get("HX-Request") == "true" }
+// IsHTMX reports whether htmx has sent the request.
+func IsHTMX(c echo.Context) bool { return c.Request().Header.Get("HX-Request") == "true" }
 
 // redirectHTMX makes the browser open path. Given a plain redirect, htmx would put the whole page into its target.
 func redirectHTMX(c echo.Context, path string) { c.Response().Header().Set("HX-Redirect", path) }
@@ -19,5 +18,3 @@ func retargetHTMX(c echo.Context, selector string) {
 	header.Set("HX-Reselect", "unset")
 	header.Set("HX-Push-Url", "false")
 }
-
-func isWholePage(html []byte) bool { return bytes.HasPrefix(html, []byte("<!doctype html>")) }

@@ -2,7 +2,6 @@ package web_test
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -32,6 +31,7 @@ func production(t *testing.T) *testkit.App {
 }
 
 func TestCSRF(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).SignedInAs(adaEmail)
 	_, form := b.Get("/settings").FormTo("/settings")
 	token := form.Get("_csrf")
@@ -53,6 +53,7 @@ func TestCSRF(t *testing.T) {
 }
 
 func TestNextStaysOnThisSite(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.Browser()
 	for next, want := range map[string]string{
@@ -67,6 +68,7 @@ func TestNextStaysOnThisSite(t *testing.T) {
 }
 
 func TestProductionCookiesAndHeaders(t *testing.T) {
+	t.Parallel()
 	app := production(t)
 	b := app.Browser()
 	cookies := b.Get("/login").Header.Values("Set-Cookie")
@@ -76,8 +78,8 @@ func TestProductionCookiesAndHeaders(t *testing.T) {
 	for _, line := range cookies {
 		c, err := http.ParseSetCookie(line)
 		testkit.Must(t, err)
-		testkit.Equal(t, c.Name+" is bound to the host", strings.HasPrefix(c.Name, "__Host-") && c.Path == "/", true)
-		testkit.Equal(t, c.Name+" is guarded", c.Secure && c.HttpOnly && c.SameSite == http.SameSiteLaxMode, true)
+		testkit.True(t, "it is bound to the host", strings.HasPrefix(c.Name, "__Host-") && c.Path == "/", c)
+		testkit.True(t, "it is guarded", c.Secure && c.HttpOnly && c.SameSite == http.SameSiteLaxMode, c)
 		if strings.HasSuffix(c.Name, "session") {
 			testkit.Equal(t, "days it is remembered", (c.MaxAge+60)/86400, 30)
 		}
@@ -87,12 +89,13 @@ func TestProductionCookiesAndHeaders(t *testing.T) {
 		"Cache-Control": "no-store", "Strict-Transport-Security": "max-age", "X-Content-Type-Options": "nosniff",
 		"Content-Security-Policy": "frame-ancestors 'none'", "Referrer-Policy": "same-origin",
 	} {
-		testkit.Equal(t, name, strings.Contains(page.Header.Get(name), want), true)
+		testkit.Contains(t, name, page.Header.Get(name), want)
 	}
 	app.ExpectLog(`"request_id":"` + page.Header.Get("X-Request-Id") + `"`)
 }
 
 func TestProductionOffersOnlyWhatIsConfigured(t *testing.T) {
+	t.Parallel()
 	b := production(t).Browser()
 	login := b.Get("/login")
 	for _, path := range []string{"/auth/google", "/magic-link", "/dev/components"} {
@@ -103,6 +106,7 @@ func TestProductionOffersOnlyWhatIsConfigured(t *testing.T) {
 }
 
 func TestRefusalsSuitTheClient(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.Browser()
 	notFound := b.Get("/nowhere").ExpectStatus(http.StatusNotFound).ExpectError(models.NotFound)
@@ -124,6 +128,7 @@ func TestRefusalsSuitTheClient(t *testing.T) {
 }
 
 func TestOversizedRequests(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	size := 64 << 20 // You may have raised the limit for pages.
 	if testkit.IsStarter() {
@@ -150,6 +155,7 @@ func TestOversizedRequests(t *testing.T) {
 }
 
 func TestSignInPage(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).Browser()
 	testkit.Equal(t, "ways in that are marked as last used", b.Get("/login").Find("main .badge").Length(), 0)
 	b.SignIn("github", ada)
@@ -172,14 +178,15 @@ func TestSignInPage(t *testing.T) {
 		testkit.Equal(t, address, file.Header.Get("Content-Encoding"), "gzip")
 		weight += len(file.Body)
 	}
-	testkit.Equal(t, "files were checked", weight > len(page.Body), true)
+	testkit.True(t, "files were checked", weight > len(page.Body), weight)
 	if testkit.IsStarter() {
-		testkit.Equal(t, fmt.Sprint(weight, " bytes are light"), weight < 25_000, true)
-		testkit.Equal(t, "it names another host", strings.Contains(page.Body, "//"), false)
+		testkit.True(t, "the page is under 25,000 bytes", weight < 25_000, weight)
+		testkit.NotContains(t, "a page that names no other host", page.Body, "//")
 	}
 }
 
 func TestAForgedFlashIsNotShown(t *testing.T) {
+	t.Parallel()
 	b := testkit.StartStarter(t).Browser()
 	b.NoRedirects().Post("/logout")
 	_, signature, _ := strings.Cut(b.Cookie("foyer_flash"), "tone=success.")
@@ -189,6 +196,7 @@ func TestAForgedFlashIsNotShown(t *testing.T) {
 }
 
 func TestHealth(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.Browser()
 	b.Do(http.MethodHead, "/readyz", "", nil).ExpectStatus(http.StatusOK)

@@ -6,29 +6,29 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/bind"
+	"example.com/foyer/internal/cookie"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/locales"
 )
 
-// locale is the language and time zone of whoever makes the request.
-func (s *server) locale(c echo.Context) locales.Locale { return locales.Of(ctx(c)) }
-
-func (s *server) loadLocale(next echo.HandlerFunc) echo.HandlerFunc {
+func (s *Server) loadLocale(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		s.adoptBrowserZone(c)
+		s.AdoptBrowserZone(c)
 		s.chooseLocale(c)
 		return next(c)
 	}
 }
 
 // chooseLocale puts the request's Locale into its context. The account's settings come before the browser's.
-func (s *server) chooseLocale(c echo.Context) {
-	chosen, zone := s.chosenLanguage(c), s.cookie(c.Request(), timeZoneCookie)
+func (s *Server) chooseLocale(c echo.Context) {
+	chosen, zone := s.chosenLanguage(c), s.Cookies.Get(c.Request(), cookie.TimeZone)
 	language := chosen
 	if language == "" {
-		language = s.acceptedLanguage(c)
+		language = s.AcceptedLanguage(c)
 	}
 	request := ctx(c)
-	if account := user(c); account != nil {
+	if account := websession.User(c); account != nil {
 		zone = cmp.Or(account.TimeZone, zone)
 	} else {
 		request = locales.WithPick(request, chosen)
@@ -42,28 +42,30 @@ func (s *server) chooseLocale(c echo.Context) {
 }
 
 // chosenLanguage is the account's setting, or else the visitor's pick. It is "" if neither is offered.
-func (s *server) chosenLanguage(c echo.Context) string {
-	if account := user(c); account != nil {
-		return s.Locales.FirstOffered(account.Language, s.pickedLanguage(c))
+func (s *Server) chosenLanguage(c echo.Context) string {
+	if account := websession.User(c); account != nil {
+		return s.Locales.FirstOffered(account.Language, s.PickedLanguage(c))
 	}
-	return s.pickedLanguage(c)
+	return s.PickedLanguage(c)
 }
 
-func (s *server) pickedLanguage(c echo.Context) string {
-	return s.Locales.FirstOffered(s.cookie(c.Request(), languageCookie))
+// PickedLanguage is the one that was chosen in this browser's language picker, if any.
+func (s *Server) PickedLanguage(c echo.Context) string {
+	return s.Locales.FirstOffered(s.Cookies.Get(c.Request(), cookie.Language))
 }
 
-func (s *server) acceptedLanguage(c echo.Context) string {
+// AcceptedLanguage is the best match for the browser's Accept-Language header.
+func (s *Server) AcceptedLanguage(c echo.Context) string {
 	return s.Locales.Match(c.Request().Header.Get("Accept-Language"))
 }
 
-// adoptBrowserZone gives an account its first time zone. A failure is only logged, since the next request tries again.
-func (s *server) adoptBrowserZone(c echo.Context) {
-	account := user(c)
+// AdoptBrowserZone gives an account its first time zone. A failure is only logged, since the next request tries again.
+func (s *Server) AdoptBrowserZone(c echo.Context) {
+	account := websession.User(c)
 	if account == nil || account.TimeZone != "" {
 		return
 	}
-	zone := s.cookie(c.Request(), timeZoneCookie)
+	zone := s.Cookies.Get(c.Request(), cookie.TimeZone)
 	if !s.Locales.IsZone(zone) {
 		return
 	}
@@ -73,13 +75,16 @@ func (s *server) adoptBrowserZone(c echo.Context) {
 	account.TimeZone = zone
 }
 
-// keepBrowserLanguage notes at a sign-in which language later mail should have. A failure must not stop the sign-in.
-func (s *server) keepBrowserLanguage(c echo.Context) {
-	account, language := user(c), cmp.Or(s.pickedLanguage(c), s.acceptedLanguage(c))
-	if language == "" || language == account.LastLanguage {
-		return
+// LocaleOfValues says how numbers and times are written in a body or a download. Programs always have English, in UTC.
+func LocaleOfValues(c echo.Context) locales.Locale {
+	r := c.Request()
+	if c.Get(forProgramsKey) != nil || strings.HasPrefix(r.URL.Path, "/api/") || bind.IsJSON(r) {
+		return locales.Locale{}
 	}
-	if err := s.DB.SetUserLastLanguage(ctx(c), account.ID, language); err != nil {
-		s.Log.WarnContext(ctx(c), "could not store the browser's language", "error", err)
-	}
+	return locales.Of(r.Context())
+}
+
+// Bind fills a struct from the request's body, as the sender writes numbers and times.
+func (s *Server) Bind(c echo.Context, target any) error {
+	return bind.Struct(c, target, s.Locales, LocaleOfValues(c))
 }

@@ -14,10 +14,14 @@ import (
 	"example.com/foyer/models"
 )
 
-const logErrorKey = "logged error"
+const (
+	logErrorKey = "logged error"
+	// StartedRoute is polled by pages in development, so its requests are logged at the level debug.
+	StartedRoute = "/dev/started"
+)
 
 // logRequests writes a line for each request. It leaves out the query, which may hold a code, a state or a token.
-func (s *server) logRequests(next echo.HandlerFunc) echo.HandlerFunc {
+func (s *Server) logRequests(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		start := time.Now()
 		withID, id := logs.WithRequestID(ctx(c))
@@ -26,13 +30,13 @@ func (s *server) logRequests(next echo.HandlerFunc) echo.HandlerFunc {
 		c.Response().Status = http.StatusOK
 		c.Response().Header().Set(echo.HeaderXRequestID, id)
 		if err := withoutPanic(next, c); err != nil {
-			answerError(c, err)
+			s.answerError(c, err)
 		}
 
 		status, took := c.Response().Status, time.Since(start)
 		s.metrics.Request(r.Method, c.Path(), status, took) // feature:metrics
 		level := slog.LevelInfo
-		if c.Path() == startedRoute {
+		if c.Path() == StartedRoute {
 			level = slog.LevelDebug
 		} else if status >= http.StatusInternalServerError {
 			level = slog.LevelError
@@ -50,15 +54,15 @@ func (s *server) logRequests(next echo.HandlerFunc) echo.HandlerFunc {
 }
 
 // answerError falls back on plain text, because the fault may be in the layout, which the error page uses too.
-func answerError(c echo.Context, err error) {
+func (s *Server) answerError(c echo.Context, err error) {
 	showPage := func(c echo.Context) error {
 		c.Error(err)
 		return nil
 	}
 	if fault := withoutPanic(showPage, c); fault != nil {
-		refusal, kind := forUsers(fault)
+		refusal, kind := s.forUsers(fault)
 		c.Set(logErrorKey, refusal)
-		_ = c.String(kind.status, locales.Of(ctx(c)).Refusal(refusal))
+		_ = c.String(kind.Status, locales.Of(ctx(c)).Refusal(refusal))
 	}
 }
 
@@ -69,4 +73,10 @@ func withoutPanic(next echo.HandlerFunc, c echo.Context) (err error) {
 		}
 	}()
 	return next(c)
+}
+
+// LogError adds err to the request's line in the log, for a handler that answers by itself.
+func (s *Server) LogError(c echo.Context, err error) {
+	refusal, _ := s.forUsers(err)
+	c.Set(logErrorKey, refusal)
 }

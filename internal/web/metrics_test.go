@@ -3,13 +3,13 @@ package web_test
 import (
 	"net/http"
 	"net/http/httptest"
-	"strings"
 	"testing"
 
 	"example.com/foyer/internal/testkit"
 )
 
 func TestMetrics(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t, testkit.Env("METRICS_ADDR", "127.0.0.1:0"))
 	b := app.SignedInAs(adaEmail)
 	b.Post("/login", "email", adaEmail, "password", "wrong") // feature:passwords
@@ -25,6 +25,6 @@ func TestMetrics(t *testing.T) {
 		`_count{method="GET",route="/auth/:provider",status="303"} 1`,
 		`_provider_request_duration_seconds_count{provider="google"}`,
 	} {
-		testkit.Equal(t, series, strings.Contains(scrape.Body.String(), series), true)
+		testkit.Contains(t, "the metrics", scrape.Body.String(), series)
 	}
 }

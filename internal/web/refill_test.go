@@ -12,7 +12,16 @@ import (
 	"example.com/foyer/models"
 )
 
+func someKinds() []ErrorKind {
+	return []ErrorKind{
+		{Status: 400, Code: models.Invalid}, {Status: 404, Code: models.NotFound},
+		{Status: 500, Code: models.Internal}, {Status: 503, Code: models.Unavailable},
+	}
+}
+
 func TestOnlyAChoiceThatIsNotFoundKeepsItsForm(t *testing.T) {
+	t.Parallel()
+	s := &Server{errorKinds: someKinds()}
 	for refusal, keepsForm := range map[*models.Error]bool{
 		models.ErrNotFound.At("parent"):    true,
 		models.ErrNotFound:                 false,
@@ -22,7 +31,7 @@ func TestOnlyAChoiceThatIsNotFoundKeepsItsForm(t *testing.T) {
 		reply := httptest.NewRecorder()
 		c := echo.New().NewContext(httptest.NewRequest(http.MethodPost, "/", nil), reply)
 		show := func(c echo.Context) error { return c.NoContent(c.Response().Status) }
-		err := new(server).refill(c, refusal, show)
+		err := s.Refill(c, refusal, show)
 		if (reply.Code == http.StatusNotFound) != keepsForm || errors.Is(err, refusal) == keepsForm {
 			t.Errorf("%+v: got the status %d and %v", *refusal, reply.Code, err)
 		}
@@ -30,6 +39,8 @@ func TestOnlyAChoiceThatIsNotFoundKeepsItsForm(t *testing.T) {
 }
 
 func TestAFieldsErrorHidesNoOther(t *testing.T) {
+	t.Parallel()
+	s := &Server{errorKinds: someKinds()}
 	field, fault := models.MissingField("name"), errors.New("the disk is full")
 	down := models.Errorf(models.Unavailable, "Try again soon.").Because(fault)
 	for _, joined := range []error{
@@ -37,12 +48,12 @@ func TestAFieldsErrorHidesNoOther(t *testing.T) {
 		fmt.Errorf("saving: %w", errors.Join(field, errors.Join(field, fault))),
 	} {
 		c := echo.New().NewContext(httptest.NewRequest(http.MethodPost, "/", nil), httptest.NewRecorder())
-		logged, _ := forUsers(joined)
+		logged, _ := s.forUsers(joined)
 		if !errors.Is(logged, fault) {
 			t.Errorf("a handler that returns %q logs only %q", joined, logged)
 		}
-		if err := new(server).refill(c, joined, func(echo.Context) error { return nil }); err != nil {
-			logged, _ = forUsers(err)
+		if err := s.Refill(c, joined, func(echo.Context) error { return nil }); err != nil {
+			logged, _ = s.forUsers(err)
 			if logged.Code != models.Internal {
 				t.Errorf("refill makes %q an error of the kind %s", joined, logged.Code)
 			}

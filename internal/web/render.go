@@ -1,17 +1,21 @@
 package web
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/bind"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
@@ -21,16 +25,19 @@ const refusalKey = "refusal"
 
 func ctx(c echo.Context) context.Context { return c.Request().Context() }
 
-// next is the path to return to, if the request names one of this site.
-func next(c echo.Context) string {
+// Next is the path to return to, if the request names one of this site.
+func Next(c echo.Context) string {
 	return models.LocalPath(cmp.Or(c.QueryParam("next"), c.Request().PostForm.Get("next")))
 }
 
-// page gathers what every view needs.
-func (s *server) page(c echo.Context) views.Page {
-	p := views.Page{Site: s.site, User: user(c), Path: c.Request().URL.Path, Next: next(c), Flash: s.takeFlash(c)}
-	p.Locale, p.ChosenLanguage, p.Address = s.locale(c), s.chosenLanguage(c), addressOfPage(c.Request())
-	p.Teams = s.userTeams(c) // feature:teams
+// Page gathers what every view needs.
+func (s *Server) Page(c echo.Context) views.Page {
+	p := views.Page{Site: s.Site, User: websession.User(c), Path: c.Request().URL.Path, Next: Next(c)}
+	p.Flash = s.takeFlash(c)
+	p.Locale, p.ChosenLanguage, p.Address = locales.Of(ctx(c)), s.chosenLanguage(c), addressOfPage(c.Request())
+	if s.UserTeams != nil { // feature:teams
+		p.Teams = s.UserTeams(c)
+	}
 	p.Development, p.UserAgent = s.Config.Development, c.Request().UserAgent()
 	p.FormKey = rand.Text()
 	p.CSRF, _ = c.Get("csrf").(string)
@@ -51,41 +58,41 @@ func (s *server) page(c echo.Context) views.Page {
 
 // collectMessages finds one error, or several that were joined.
 func collectMessages(reader locales.Locale, err error, byField map[string]string) {
-	for _, part := range unjoinErrors(err) {
+	for _, part := range bind.Unjoin(err) {
 		if refusal, ok := errors.AsType[*models.Error](part); ok {
 			byField[refusal.Field] = reader.Refusal(refusal)
 		}
 	}
 }
 
-// render writes a view. It is buffered, so that a failure gives an error page and not half of this one.
-func render(c echo.Context, view templ.Component) error {
+// Render writes a view. It is buffered, so that a failure gives an error page and not half of this one.
+func Render(c echo.Context, view templ.Component) error {
 	buffer := templ.GetBuffer()
 	defer templ.ReleaseBuffer(buffer)
 	if err := view.Render(ctx(c), buffer); err != nil {
 		return err
 	}
 	// A refused form comes back as its whole page, which would not fit the part that htmx meant to replace.
-	if isHTMX(c) && c.Get(refusalKey) != nil && isWholePage(buffer.Bytes()) {
+	if IsHTMX(c) && c.Get(refusalKey) != nil && isWholePage(buffer.Bytes()) {
 		retargetHTMX(c, "body")
 	}
 	c.Response().Header().Set(echo.HeaderContentLength, strconv.Itoa(buffer.Len()))
 	return c.HTMLBlob(c.Response().Status, buffer.Bytes())
 }
 
-// refill answers a refused form by showing its page again, with what was typed and what is wrong.
-// An error that no change to the form would mend goes on to showError.
-func (s *server) refill(c echo.Context, err error, show echo.HandlerFunc) error {
+// Refill answers a refused form by showing its page again, with what was typed and what is wrong.
+// An error that no change to the form would mend is returned, for the error page.
+func (s *Server) Refill(c echo.Context, err error, show echo.HandlerFunc) error {
 	// A field's error must not hide a graver one that was joined with it.
-	if graver := slices.DeleteFunc(unjoinErrors(err), canRefill); len(graver) > 0 {
+	if graver := slices.DeleteFunc(bind.Unjoin(err), canRefill); len(graver) > 0 {
 		return errors.Join(graver...)
 	}
-	if err == nil || wantsJSON(c) {
+	if err == nil || WantsJSON(c) {
 		return err
 	}
-	refusal, kind := forUsers(err)
+	refusal, kind := s.forUsers(err)
 	c.Set(refusalKey, err)
-	s.refuse(c, refusal, kind.status)
+	s.Refuse(c, refusal, kind.Status)
 	return show(c)
 }
 
@@ -102,12 +109,23 @@ func isBeyondTheForm(refusal *models.Error) bool {
 	return refusal.Code == models.SignedOut || refusal.Code == models.NeedsReauth
 }
 
-// done redirects after a change. The next page shows notice, unless it is empty.
-func (s *server) done(c echo.Context, path, notice string) error {
-	s.setFlash(c, views.Success, notice)
-	if isHTMX(c) {
+// Done redirects after a change. The next page shows notice, unless it is empty.
+func (s *Server) Done(c echo.Context, path, notice string) error {
+	s.SetFlash(c, views.Success, notice)
+	if IsHTMX(c) {
 		redirectHTMX(c, path)
 		return c.NoContent(http.StatusNoContent)
 	}
 	return c.Redirect(http.StatusSeeOther, path)
 }
+
+// addressOfPage is where the language picker returns to. For the answer to a form, that is the page which had the form.
+func addressOfPage(r *http.Request) string {
+	from, err := url.Parse(r.Referer())
+	if r.Method == http.MethodPost && err == nil && from.Host == r.Host {
+		return from.RequestURI()
+	}
+	return r.URL.RequestURI()
+}
+
+func isWholePage(html []byte) bool { return bytes.HasPrefix(html, []byte("<!doctype html>")) }

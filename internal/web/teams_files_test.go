@@ -5,12 +5,14 @@ import (
 	"path"
 	"testing"
 
+	"example.com/foyer/handlers/teams"
 	"example.com/foyer/internal/testkit"
 )
 
 func TestATeamsFilesAreForItsMembersAndGoWithIt(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
-	w.probe.ForTeams()
+	w.probe.forTeams()
 	ada, grace := w.ada, w.SignedInAs("grace@example.com")
 	team := ada.Post("/teams", "name", "Engines").URL.Path
 	saved := ada.Attach("brief", "plan.txt", "plan").Post(team+"/probe/records/new", "title", "Plan").ExpectDone()
@@ -41,8 +43,9 @@ func TestATeamsFilesAreForItsMembersAndGoWithIt(t *testing.T) {
 }
 
 func TestAPersonalTeamsFilesGoWithTheAccount(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
-	w.probe.ForTeams()
+	w.probe.forTeams()
 	form := "/teams/" + w.ada.Me().ID + "/probe/records/new"
 	link := fileLinksOf(w.ada.Attach("brief", "plan.txt", "plan").Post(form, "title", "Plan"))[0]
 	// The team has the user's id, but is another owner.
@@ -50,3 +53,6 @@ func TestAPersonalTeamsFilesGoWithTheAccount(t *testing.T) {
 	w.ada.Post("/settings/delete")
 	w.expectFiles(0)
 }
+
+// forTeams adds the resource under /teams/:team too.
+func (p *fileProbe) forTeams() { p.routes(teams.Group(p.Server, p.Pages), teams.FileOwner) }

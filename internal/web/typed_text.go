@@ -1,28 +1,26 @@
 package web
 
 import (
-	"io"
-	"mime/multipart"
-	"net/url"
 	"strings"
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/cookie"
 	"example.com/foyer/views"
 )
 
 // typedTexts returns what was typed into a form that cannot be shown again, so that the error page can give it back.
 // Only fields that have sent their label count, and a password never does.
-func (s *server) typedTexts(c echo.Context) (typed []views.TypedText) {
-	if !isChange(c) || wantsJSON(c) {
+func (s *Server) typedTexts(c echo.Context) (typed []views.TypedText) {
+	if !IsChange(c) || WantsJSON(c) {
 		return nil
 	}
 	form := c.Request().PostForm
-	if streamsFiles(c) && c.Get(postponedStepsKey) != nil && !passedCSRFCheck(c) {
-		form = s.readTextOfUpload(c)
+	if in := intakeOf(c); in != nil && in.waitsForGuards && s.hasSignedInBefore(c) {
+		form = in.textOfRefusedForm(c)
 	}
-	// Otherwise another site could put its words on our page.
-	if !passedCSRFCheck(c) {
+	// Without a CSRF check, another site could put its words on our page.
+	if c.Get("csrf") == nil {
 		return nil
 	}
 	shown := map[string]bool{}
@@ -36,36 +34,16 @@ func (s *server) typedTexts(c echo.Context) (typed []views.TypedText) {
 	return typed
 }
 
-func passedCSRFCheck(c echo.Context) bool { return c.Get("csrf") != nil }
-
-// readTextOfUpload reads a form with files that a guard has refused unread. It passes over the files, and stores none.
-func (s *server) readTextOfUpload(c echo.Context) url.Values {
-	r, form, values := c.Request(), streamedFormOf(c), url.Values{}
-	peekAtCSRFToken(r)
-	if err := s.checkCSRF(isCallback)(func(echo.Context) error { return nil })(c); err != nil {
-		return nil
-	}
-	textRoom := form.maxTextBytes
-	parts := multipart.NewReader(io.LimitReader(r.Body, textRoom+form.maxFileBytes()), multipartBoundary(r))
-	for range maxFormParts {
-		part, err := parts.NextPart()
-		if err != nil || textRoom <= 0 {
-			break
-		}
-		if part.FileName() == "" {
-			text, _ := io.ReadAll(io.LimitReader(part, textRoom)) // Part of a text is better than none.
-			textRoom -= int64(len(part.FormName()) + len(text))
-			values.Add(part.FormName(), string(text))
-		}
-	}
-	return values
+// hasSignedInBefore tells someone whose session has ended from a stranger, whose large form is never read.
+func (s *Server) hasSignedInBefore(c echo.Context) bool {
+	return s.Cookies.Get(c.Request(), cookie.Session) != "" || s.Cookies.Get(c.Request(), cookie.LastMethod) != ""
 }
 
 // showSessionEnded keeps the person's text in this tab, while they sign in again in another.
-func (s *server) showSessionEnded(c echo.Context, signInPath string, typed []views.TypedText) error {
-	if isHTMX(c) {
+func (s *Server) showSessionEnded(c echo.Context, signInPath string, typed []views.TypedText) error {
+	if IsHTMX(c) {
 		retargetHTMX(c, "#messages")
-		return render(c, views.SessionEndedMessage(signInPath))
+		return Render(c, views.SessionEndedMessage(signInPath))
 	}
-	return render(c, views.SessionEndedPage(s.page(c), signInPath, typed))
+	return Render(c, views.SessionEndedPage(s.Page(c), signInPath, typed))
 }

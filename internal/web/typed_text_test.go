@@ -18,6 +18,7 @@ func typedTextsOn(page *testkit.Page) []string {
 }
 
 func TestTextComesBackWhenItsRecordIsGone(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	form := w.create("Plan", "plan.txt", "first")
 	w.ada.Post(form.URL.Path + "/delete")
@@ -26,6 +27,7 @@ func TestTextComesBackWhenItsRecordIsGone(t *testing.T) {
 }
 
 func TestTextComesBackWhenItsSessionHasEnded(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	upload, plain := w.ada.Get(newProbeRecord), w.ada.Get("/settings")
 	w.exec(`DELETE FROM sessions`)
@@ -50,6 +52,7 @@ func TestTextComesBackWhenItsSessionHasEnded(t *testing.T) {
 }
 
 func TestAFormIsNotSavedToAnotherAccount(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	upload, plain := w.ada.Get(newProbeRecord), w.ada.Get("/settings")
 	w.ada.SetCookie("foyer_session", w.SignedInAs("grace@example.com").Cookie("foyer_session"))
@@ -66,6 +69,7 @@ func TestAFormIsNotSavedToAnotherAccount(t *testing.T) {
 }
 
 func TestAnotherSitesTextIsNeverShown(t *testing.T) {
+	t.Parallel()
 	w := startFileProbe(t)
 	b := w.Browser()
 	b.Get("/login")
@@ -77,6 +81,7 @@ func TestAnotherSitesTextIsNeverShown(t *testing.T) {
 }
 
 func TestReauthenticationEndsOnThePageOfTheButton(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	for referer, want := range map[string]string{
 		app.URL + "/settings/sessions?a=1":       "/settings/sessions?a=1",
@@ -94,6 +99,7 @@ func TestReauthenticationEndsOnThePageOfTheButton(t *testing.T) {
 }
 
 func TestAChangeThatWasGivenUpIsNotBroughtUpAgain(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.SignedInAs("ada@example.com")
 	app.Advance(time.Hour)

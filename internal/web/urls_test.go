@@ -29,6 +29,7 @@ func answer(status int) echo.HandlerFunc {
 }
 
 func TestHEADAnswersAsGETDoes(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	e := app.Handler.(*echo.Echo)
 	e.Group("/own").GET("/:id", answer(http.StatusAccepted))
@@ -45,6 +46,7 @@ func TestHEADAnswersAsGETDoes(t *testing.T) {
 }
 
 func TestHEADBeginsAndSpendsNothing(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	b := app.Browser()
 	head(b.NoRedirects(), "/auth/google").ExpectStatus(http.StatusOK)
@@ -61,6 +63,7 @@ func TestHEADBeginsAndSpendsNothing(t *testing.T) {
 }
 
 func TestATrailingSlashIsDropped(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	e := app.Handler.(*echo.Echo)
 	for _, route := range []string{"/", "/own/:id", "/folder/", "/tree/*"} {
@@ -80,6 +83,7 @@ func TestATrailingSlashIsDropped(t *testing.T) {
 }
 
 func TestWWWIsRedirectedBeforeAnyCookie(t *testing.T) {
+	t.Parallel()
 	paths := []string{"/login?next=%2Fa", "/auth/google", "/nowhere", "//evil.example"}
 	if testkit.IsStarter() {
 		paths = append(paths, "/")
@@ -105,6 +109,7 @@ func TestWWWIsRedirectedBeforeAnyCookie(t *testing.T) {
 }
 
 func TestTwoAppsInDevelopmentKeepTheirOwnCookies(t *testing.T) {
+	t.Parallel()
 	jar, err := cookiejar.New(nil)
 	testkit.Must(t, err)
 	browser := http.Client{Jar: jar, Timeout: testkit.Patience()}
@@ -126,6 +131,7 @@ func TestTwoAppsInDevelopmentKeepTheirOwnCookies(t *testing.T) {
 }
 
 func TestCookiesGoByTheirPlainNamesInTests(t *testing.T) {
+	t.Parallel()
 	app := testkit.StartStarter(t)
 	original, other := app.SignedInAs(adaEmail), app.SignedInAs("grace@example.com")
 	for _, b := range []*testkit.Browser{other, testkit.NewBrowser(t, app.URL)} {
@@ -137,5 +143,5 @@ func TestCookiesGoByTheirPlainNamesInTests(t *testing.T) {
 
 	onLoopback := testkit.StartStarter(t, testkit.Env("APP_ENV", "production"))
 	cookie := onLoopback.Browser().Get("/login").Header.Get("Set-Cookie")
-	testkit.Equal(t, "production has no port in "+cookie, strings.HasPrefix(cookie, "foyer_"), true)
+	testkit.True(t, "production has no port in the name", strings.HasPrefix(cookie, "foyer_"), cookie)
 }

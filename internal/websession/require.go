@@ -6,16 +6,14 @@ import (
 	"example.com/foyer/models"
 )
 
-// Put these after a route's handler. Each implies requireUser. showError turns
-// their refusals into a redirect, JSON or an htmx header.
-
-func requireUser(next echo.HandlerFunc) echo.HandlerFunc {
-	return require(func(*models.Session) error { return nil })(next)
+// RequireUser refuses a visitor who is signed out.
+func RequireUser(next echo.HandlerFunc) echo.HandlerFunc {
+	return Require(func(*models.Session) error { return nil })(next)
 }
 
-//nolint:unused,nolintlint // It is for your routes too.
-func requireVerified(next echo.HandlerFunc) echo.HandlerFunc {
-	return require(func(s *models.Session) error {
+// RequireVerified also refuses a user whose email address is unverified.
+func RequireVerified(next echo.HandlerFunc) echo.HandlerFunc {
+	return Require(func(s *models.Session) error {
 		if !s.User.EmailVerified {
 			return models.Errorf(models.Forbidden, "Verify your email address in your settings first.")
 		}
@@ -23,9 +21,9 @@ func requireVerified(next echo.HandlerFunc) echo.HandlerFunc {
 	})(next)
 }
 
-//nolint:unparam,unused,nolintlint // It is for your routes too, with any role.
-func requireRole(role string) echo.MiddlewareFunc {
-	return require(func(s *models.Session) error {
+// RequireRole also refuses a user who has another role.
+func RequireRole(role string) echo.MiddlewareFunc {
+	return Require(func(s *models.Session) error {
 		if s.User.Role != role {
 			return models.ErrForbidden
 		}
@@ -33,17 +31,14 @@ func requireRole(role string) echo.MiddlewareFunc {
 	})
 }
 
-func (s *server) requireRecent(next echo.HandlerFunc) echo.HandlerFunc {
-	return require(s.auth.RequireRecent)(next)
-}
-
-func require(check func(*models.Session) error) echo.MiddlewareFunc {
+// Require makes a guard that needs a session which passes check.
+func Require(check func(*models.Session) error) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
-			if session(c) == nil {
+			if Of(c) == nil {
 				return models.ErrSignedOut
 			}
-			if err := check(session(c)); err != nil {
+			if err := check(Of(c)); err != nil {
 				return err
 			}
 			return next(c)

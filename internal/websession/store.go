@@ -7,35 +7,37 @@ import (
 
 	"github.com/gorilla/sessions"
 
+	"example.com/foyer/auth"
+	"example.com/foyer/db"
+	"example.com/foyer/internal/cookie"
 	"example.com/foyer/models"
 )
 
-// store is the gorilla sessions.Store over the sessions table. Its values stay on the server and end
-// with the session. Only signing in makes a session: the store adopts no id and brings none back.
-type store struct{ *server }
-
-var _ sessions.Store = store{}
-
-// values returns the signed-in session's own data. Call Save on it after a change.
-func (s *server) values(r *http.Request) (*sessions.Session, error) {
-	return store{s}.Get(r, sessionCookie)
+// Store is the gorilla sessions.Store over the sessions table. Its values stay on the server and end
+// with the session. Only signing in makes a session: the store never creates one, nor revives one that has ended.
+type Store struct {
+	Auth    *auth.Service
+	DB      *db.DB
+	Cookies cookie.Jar
 }
 
-func (s store) load(r *http.Request) (*models.Session, error) {
-	token := s.cookie(r, sessionCookie)
+var _ sessions.Store = Store{}
+
+func (s Store) load(r *http.Request) (*models.Session, error) {
+	token := s.Cookies.Get(r, cookie.Session)
 	if token == "" {
 		return nil, nil
 	}
-	return s.auth.Authenticate(r.Context(), token)
+	return s.Auth.Authenticate(r.Context(), token)
 }
 
 // Get is New, once for each request.
-func (s store) Get(r *http.Request, name string) (*sessions.Session, error) {
+func (s Store) Get(r *http.Request, name string) (*sessions.Session, error) {
 	return sessions.GetRegistry(r).Get(s, name)
 }
 
-// New never returns nil, which gorilla would not survive.
-func (s store) New(r *http.Request, name string) (*sessions.Session, error) {
+// New never returns nil, because gorilla would panic.
+func (s Store) New(r *http.Request, name string) (*sessions.Session, error) {
 	values := sessions.NewSession(s, name)
 	loaded, err := s.load(r)
 	values.IsNew = loaded == nil
@@ -50,7 +52,7 @@ func (s store) New(r *http.Request, name string) (*sessions.Session, error) {
 }
 
 // Save writes the values. A negative MaxAge revokes the session instead.
-func (s store) Save(r *http.Request, w http.ResponseWriter, values *sessions.Session) error {
+func (s Store) Save(r *http.Request, w http.ResponseWriter, values *sessions.Session) error {
 	loaded, err := s.load(r)
 	switch {
 	case err != nil:
@@ -58,7 +60,7 @@ func (s store) Save(r *http.Request, w http.ResponseWriter, values *sessions.Ses
 	case loaded == nil || loaded.ID != values.ID:
 		return models.ErrSignedOut
 	case values.Options.MaxAge < 0:
-		s.setCookie(w, sessionCookie, "", expired)
+		s.Cookies.Set(w, cookie.Session, "", cookie.Expired)
 		return s.DB.DeleteSession(r.Context(), loaded.User.ID, loaded.ID)
 	}
 	var encoded bytes.Buffer
@@ -67,3 +69,6 @@ func (s store) Save(r *http.Request, w http.ResponseWriter, values *sessions.Ses
 	}
 	return s.DB.SetSessionValues(r.Context(), loaded.ID, encoded.Bytes())
 }
+
+// Values returns the signed-in session's own data.
+func (s Store) Values(r *http.Request) (*sessions.Session, error) { return s.Get(r, cookie.Session) }

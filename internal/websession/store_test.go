@@ -14,6 +14,7 @@ import (
 	"example.com/foyer/auth"
 	"example.com/foyer/db"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/cookie"
 	"example.com/foyer/models"
 )
 
@@ -37,11 +38,11 @@ func TestStore(t *testing.T) {
 	must(database.CreateUser(t.Context(), &row.User))
 	must(database.CreateSession(t.Context(), row, tokenHash[:]))
 
-	s, w := &server{Parts: accounts.Parts, auth: accounts}, httptest.NewRecorder()
+	s, w := Store{Auth: accounts, DB: database}, httptest.NewRecorder()
 	open := func(token string) (*http.Request, *sessions.Session) {
 		r := httptest.NewRequest(http.MethodGet, "/", nil)
-		r.AddCookie(&http.Cookie{Name: sessionCookie, Value: token})
-		values, err := s.values(r)
+		r.AddCookie(&http.Cookie{Name: cookie.Session, Value: token})
+		values, err := s.Values(r)
 		must(err)
 		return r, values
 	}

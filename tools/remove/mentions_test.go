@@ -12,14 +12,15 @@ import (
 
 // wordsOfFeatures has a pattern for each feature that is spoken of by more than its name, or by another.
 var wordsOfFeatures = map[string]string{
-	"admin":      `/admin|admin area`,
-	"api-tokens": `API tokens?`,
-	"import":     `user import|imported`,
-	"merge":      `merged? (an |your |the |two )?accounts?|accounts? (is|are|was|were) merged`,
-	"passkeys":   `passkey|WebAuthn`,
-	"passwords":  `password`,
-	"teams":      `\bteams?\b`,
-	"totp":       `TOTP|two-factor|authenticator|recovery code`,
+	"admin":        `/admin|admin area`,
+	"api-tokens":   `API tokens?`,
+	"import":       `user import|imported`,
+	"merge":        `merged? (an |your |the |two )?accounts?|accounts? (is|are|was|were) merged`,
+	"passkeys":     `passkey|WebAuthn`,
+	"passwords":    `password`,
+	"teams":        `\bteams?\b`,
+	"translations": `machine(-made| translations)|comes with German`,
+	"totp":         `TOTP|two-factor|authenticator|recovery code`,
 }
 
 // trueWithoutIt matches the uses of those words that hold when the feature has gone.
@@ -33,19 +34,20 @@ var trueWithoutIt = regexp.MustCompile(strings.Join([]string{
 }, "|"))
 
 // aboutOtherApps lists the pages that describe the whole starter, or the systems that users come from.
-var aboutOtherApps = []string{"docs/removing.md", "docs/tutorial.md", "docs/importing.md"}
+var aboutOtherApps = []string{"docs/removing.md", "docs/tutorial.md", "docs/importing.md", "docs/upgrading.md"}
 
 var goString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 
 // prose returns what a user or an operator may read of a line.
 func prose(file, line string) string {
 	folder, _, _ := strings.Cut(file, "/")
+	hasMessages := slices.Contains([]string{"auth", "handlers", "teams"}, folder) || path.Dir(file) == "internal/web"
 	switch {
 	case slices.Contains(aboutOtherApps, file), folder == ".ci", strings.HasSuffix(file, "_test.go"):
 		return ""
 	case slices.Contains([]string{".md", ".templ"}, path.Ext(file)), file == "config.yaml", file == ".env.example":
 		return line
-	case path.Ext(file) == ".go" && slices.Contains([]string{"auth", "handlers", "teams"}, folder):
+	case path.Ext(file) == ".go" && hasMessages:
 		code, _, _ := strings.Cut(line, "// ")
 		isOneWord := func(text string) bool { return !strings.Contains(text, " ") }
 		return strings.Join(slices.DeleteFunc(goString.FindAllString(code, -1), isOneWord), " ")

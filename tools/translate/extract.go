@@ -18,16 +18,17 @@ import (
 // messageArguments says which arguments of a function or a method are a message and its plural, counting from 0.
 // A name is that of the package and the function. Add any function of yours that translates what it is given.
 var messageArguments = map[string][]int{
-	"T":                 {0}, // in any package, as is N
+	"T":                 {0}, // in any package, as are the next three
 	"N":                 {0, 1},
+	"done":              {2},
+	"setFlash":          {2},
 	"locales.Text":      {0},
 	"models.Say":        {0},
 	"models.SayN":       {0, 1},
 	"models.Errorf":     {1},
 	"models.FieldError": {1},
 	"models.Beside":     {3},
-	"handlers.done":     {2},
-	"handlers.setFlash": {2},
+	"web.SetFlash":      {2},
 	"echo.NewHTTPError": {1},
 }
 

@@ -1,4 +1,4 @@
-package web
+package web_test
 
 import (
 	"cmp"
@@ -7,28 +7,30 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"net/url"
+	"testing"
 
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
-	"example.com/foyer/auth"
 	"example.com/foyer/db"
+	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/upload"
+	"example.com/foyer/internal/web"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
 
-// FileProbeTables is what a product's migration would say.
-const FileProbeTables = `
+// fileProbeTables is what a product's migration would say.
+const fileProbeTables = `
 	CREATE TABLE probe_records (
 		id TEXT PRIMARY KEY, title TEXT NOT NULL UNIQUE,
 		user_id TEXT REFERENCES users (id) ON DELETE CASCADE,
 		brief_id TEXT NOT NULL REFERENCES stored_files (id), "Cover Id" TEXT REFERENCES stored_files (id))`
 
-// FileProbe is a product's resource with two file fields: brief, which is required, and cover.
-type FileProbe struct {
-	s            *server
-	pages, api   *echo.Group
+// fileProbe is a product's resource with two file fields: brief, which is required, and cover.
+type fileProbe struct {
+	product
 	sql          *sql.DB
 	brief, cover models.FileRules
 }
@@ -40,40 +42,34 @@ type probeRecord struct {
 	Cover models.StoredFile `json:"cover"`
 }
 
-// NewFileProbe adds the resource at /probe/records, for users, and at /api/probe/records.
-func NewFileProbe(handler http.Handler, accounts *auth.Service, pool *sql.DB, maxBrief int64) (*FileProbe, error) {
-	base, err := url.Parse(accounts.Config.BaseURL)
-	if err != nil {
-		return nil, err
-	}
-	site := &views.Site{Asset: func(name string) string { return "/static/" + name }}
-	s := &server{Parts: accounts.Parts, auth: accounts, baseURL: base, site: site}
-	s.cookieScope = "dev" + base.Port() + "_"
-	e := handler.(*echo.Echo)
-	p := &FileProbe{
-		s: s, sql: pool, pages: s.pageGroup(e, 1<<20), api: s.apiGroup(e, 1<<20),
+// newFileProbe adds the resource at /probe/records, for users, and at /api/probe/records.
+func newFileProbe(t testing.TB, app *testkit.App, pool *sql.DB, maxBrief int64) *fileProbe {
+	t.Helper()
+	p := &fileProbe{
+		product: newProduct(t, app, 1<<20), sql: pool,
 		brief: models.FileRules{Field: "brief", MaxBytes: maxBrief},
 		cover: models.FileRules{Field: "cover", MaxBytes: 100, Types: []string{"image/*"}, Optional: true},
 	}
-	p.routes(p.pages, ownedByUser)
-	p.routes(p.api, ownedByUser)
-	return p, nil
+	ownedByUser := func(c echo.Context) models.FileOwner { return websession.User(c).FileOwner() }
+	p.routes(p.Pages, ownedByUser)
+	p.routes(p.API, ownedByUser)
+	return p
 }
 
-func (p *FileProbe) routes(g *echo.Group, ownerOf func(echo.Context) models.FileOwner) {
+func (p *fileProbe) routes(g *echo.Group, ownerOf func(echo.Context) models.FileOwner) {
 	r := probeRoutes{p, ownerOf}
-	files := p.s.allowFiles(ownerOf, p.brief, p.cover)
-	g.GET("/probe/records/:id", r.form, requireUser)
-	g.POST("/probe/records/:id", r.save, files, requireUser)
-	g.POST("/probe/records/:id/delete", r.delete, requireUser)
+	files := upload.Allow(p.Parts, ownerOf, p.brief, p.cover)
+	g.GET("/probe/records/:id", r.form, websession.RequireUser)
+	g.POST("/probe/records/:id", r.save, files, websession.RequireUser)
+	g.POST("/probe/records/:id/delete", r.delete, websession.RequireUser)
 	g.POST("/probe/forgetful", r.forget, files)
 	g.POST("/probe/sensitive", r.askToConfirm, files)
 	g.POST("/probe/unbound", r.ignoreFiles, files)
-	g.POST("/probe/undeclared", r.forget, requireUser)
+	g.POST("/probe/undeclared", r.forget, websession.RequireUser)
 }
 
 type probeRoutes struct {
-	*FileProbe
+	*fileProbe
 	ownerOf func(echo.Context) models.FileOwner
 }
 
@@ -83,7 +79,7 @@ func (r probeRoutes) load(c echo.Context) (record probeRecord, err error) {
 		return probeRecord{ID: db.NewID()}, nil
 	}
 	var briefID, coverID string
-	row := r.sql.QueryRowContext(ctx(c), `
+	row := r.sql.QueryRowContext(c.Request().Context(), `
 		SELECT id, title, brief_id, COALESCE("Cover Id", '') FROM probe_records WHERE id = $1`, c.Param("id"))
 	if err := row.Scan(&record.ID, &record.Title, &briefID, &coverID); err != nil {
 		return record, models.ErrNotFound.Because(err)
@@ -92,7 +88,7 @@ func (r probeRoutes) load(c echo.Context) (record probeRecord, err error) {
 		if id == "" {
 			continue
 		}
-		found, err := r.s.DB.StoredFile(ctx(c), r.ownerOf(c), id)
+		found, err := r.DB.StoredFile(c.Request().Context(), r.ownerOf(c), id)
 		if err != nil {
 			return record, err
 		}
@@ -106,7 +102,7 @@ func (r probeRoutes) form(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	p := r.s.page(c)
+	p := r.Page(c)
 	fields := templ.Join(
 		views.FileField(p, "Brief", r.brief, record.Brief),
 		views.FileField(p, "Cover", r.cover, record.Cover),
@@ -114,7 +110,7 @@ func (r probeRoutes) form(c echo.Context) error {
 		views.Button("Save", views.Primary),
 	)
 	form := probeWithChildren(views.MultipartForm(p, p.Path), fields)
-	return render(c, probeWithChildren(views.Layout(p, "Record"), form))
+	return web.Render(c, probeWithChildren(views.Layout(p, "Record"), form))
 }
 
 func probeWithChildren(parent, children templ.Component) templ.Component {
@@ -124,33 +120,32 @@ func probeWithChildren(parent, children templ.Component) templ.Component {
 }
 
 func (r probeRoutes) save(c echo.Context) error {
-	s := r.s
 	record, err := r.load(c)
 	if err != nil {
 		return err
 	}
 	err = errors.Join(
-		s.bind(c, &record),
-		s.bindFile(c, "brief", &record.Brief),
-		s.bindFile(c, "cover", &record.Cover),
+		r.Bind(c, &record),
+		upload.Bind(c, "brief", &record.Brief),
+		upload.Bind(c, "cover", &record.Cover),
 	)
 	if err == nil {
 		err = r.store(c, record)
 	}
 	if err != nil {
-		return s.refill(c, err, r.form)
+		return r.Refill(c, err, r.form)
 	}
-	if wantsJSON(c) {
+	if web.WantsJSON(c) {
 		return c.JSON(http.StatusOK, record)
 	}
-	return s.done(c, cmp.Or(next(c), record.ID), "It is saved.")
+	return r.Done(c, cmp.Or(web.Next(c), record.ID), "It is saved.")
 }
 
 func (r probeRoutes) store(c echo.Context, record probeRecord) error {
-	_, err := r.sql.ExecContext(ctx(c), `
+	_, err := r.sql.ExecContext(c.Request().Context(), `
 		INSERT INTO probe_records VALUES ($1, $2, $3, $4, $5)
 		ON CONFLICT (id) DO UPDATE SET title = $2, brief_id = $4, "Cover Id" = $5`,
-		record.ID, record.Title, user(c).ID, record.Brief, record.Cover)
+		record.ID, record.Title, websession.User(c).ID, record.Brief, record.Cover)
 	if err != nil {
 		return models.ErrDuplicate.Because(err)
 	}
@@ -158,28 +153,28 @@ func (r probeRoutes) store(c echo.Context, record probeRecord) error {
 }
 
 func (r probeRoutes) delete(c echo.Context) error {
-	if _, err := r.sql.ExecContext(ctx(c), `DELETE FROM probe_records WHERE id = $1`, c.Param("id")); err != nil {
+	if _, err := r.sql.ExecContext(c.Request().Context(), `DELETE FROM probe_records WHERE id = $1`, c.Param("id")); err != nil {
 		return err
 	}
-	r.s.Files.Tidy(ctx(c), r.ownerOf(c))
+	r.Files.Tidy(c.Request().Context(), r.ownerOf(c))
 	return c.NoContent(http.StatusNoContent)
 }
 
 // forget takes a file, and stores it in no column that refers to files.
 func (r probeRoutes) forget(c echo.Context) error {
 	var file models.StoredFile
-	if err := r.s.bindFile(c, "brief", &file); err != nil {
+	if err := upload.Bind(c, "brief", &file); err != nil {
 		return err
 	}
-	return r.s.done(c, "/settings", "It is saved.")
+	return r.Done(c, "/settings", "It is saved.")
 }
 
 // askToConfirm takes a file, and then meets an error that is answered with a redirect.
 func (r probeRoutes) askToConfirm(c echo.Context) error {
 	var file models.StoredFile
-	return cmp.Or[error](r.s.bindFile(c, "brief", &file), models.ErrNeedsReauth)
+	return cmp.Or[error](upload.Bind(c, "brief", &file), models.ErrNeedsReauth)
 }
 
 func (r probeRoutes) ignoreFiles(c echo.Context) error {
-	return r.s.done(c, "/settings", "It is saved.")
+	return r.Done(c, "/settings", "It is saved.")
 }

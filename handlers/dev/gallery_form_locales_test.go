@@ -1,17 +1,13 @@
-package web_test
+package dev_test
 
 import (
 	"math/rand/v2"
 	"net/http"
-	"net/http/httptest"
-	"net/url"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
-	"example.com/foyer/handlers"
 	"example.com/foyer/internal/testkit"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
@@ -40,6 +36,7 @@ func understoodFrom(b *testkit.Browser, page *testkit.Page) models.GallerySample
 }
 
 func TestWhatAFieldShowsReadsBackEqual(t *testing.T) {
+	t.Parallel()
 	languages := []string{"en", "de", "es", "fr", "ja", "ar", "hi", "de-CH"}
 	app := startOffering(t, languages...)
 	random := rand.New(rand.NewPCG(3, 4))
@@ -67,6 +64,7 @@ func TestWhatAFieldShowsReadsBackEqual(t *testing.T) {
 }
 
 func TestASkippedTimeIsRefused(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en")
 	for zone, clock := range map[string]string{
 		"Europe/Berlin": "2026-03-29T02:30", "America/New_York": "2026-03-08T02:00",
@@ -78,6 +76,7 @@ func TestASkippedTimeIsRefused(t *testing.T) {
 }
 
 func TestAnUnchangedTimeSurvivesARefusalAndAChangeOfZone(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en")
 	for _, c := range []struct{ zone, moment, clock, hinted string }{
 		{"Europe/Berlin", "2026-10-25T00:30:00Z", "2026-10-25T02:30", "Berlin"},
@@ -94,55 +93,14 @@ func TestAnUnchangedTimeSurvivesARefusalAndAChangeOfZone(t *testing.T) {
 		b.SetCookie("foyer_time_zone", "Asia/Tokyo")
 		page = page.Send(galleryFormPath, "product", "").ExpectFieldError("product")
 		hint := page.Find("#pickup-note").Text()
-		testkit.Equal(t, hint+" names "+c.hinted, strings.Contains(hint, c.hinted), true)
+		testkit.Contains(t, "the hint", hint, c.hinted)
 		page = page.Send(galleryFormPath, "product", "Lamp")
 		testkit.Equal(t, "the moment", understoodFrom(b, page).Pickup.Format(time.RFC3339), c.moment)
 	}
 }
 
-func TestOnlyAFormOnAPageIsReadInThePersonsWay(t *testing.T) {
-	berliner := startOffering(t, "en", "de").Auth.Locales.Locale("de", "Europe/Berlin")
-	type booking struct {
-		Price models.Money `form:"price"`
-		At    time.Time    `form:"at"`
-	}
-	inEnglish := url.Values{"price": {"1,234.50"}, "at": {"2026-10-25T01:30"}}.Encode()
-	inGerman := url.Values{"price": {"1.234,50"}, "at": {"2026-10-25T02:30"}}.Encode()
-	repeated := time.Date(2026, 10, 25, 1, 30, 0, 0, time.UTC)
-	for _, c := range []struct{ path, contentType, body string }{
-		{"/bookings", echo.MIMEApplicationForm, inGerman},
-		{"/api/bookings", echo.MIMEApplicationForm, inEnglish},
-		{"/bookings", echo.MIMEApplicationJSON, `{"price": 1234.5, "at": "2026-10-25T01:30"}`},
-	} {
-		ctx := locales.With(t.Context(), berliner)
-		r := httptest.NewRequestWithContext(ctx, http.MethodPost, c.path, strings.NewReader(c.body))
-		r.Header.Set("Content-Type", c.contentType)
-		loaded := booking{At: repeated}
-		testkit.Must(t, handlers.BindForTest(echo.New().NewContext(r, httptest.NewRecorder()), &loaded))
-		testkit.Equal(t, c.body, loaded, booking{123450, repeated})
-	}
-}
-
-func TestADownloadSuitsTheReadersSpreadsheet(t *testing.T) {
-	catalogue := startOffering(t, "en", "de", "ja").Auth.Locales
-	moment := time.Date(2026, 1, 31, 23, 30, 0, 0, time.UTC)
-	row := []any{"a;b", models.Money(-123450), 1.5, 1234, moment, models.DateOf(moment)}
-	load := func(models.ListQuery) (models.ListPage[[]any], error) {
-		return models.ListPage[[]any]{Items: [][]any{row}}, nil
-	}
-	for _, c := range []struct{ path, language, want string }{
-		{"/list.csv", "de", `"a;b";-1234,50;1,5;1234;2026-02-01 00:30:00;2026-01-31`},
-		{"/list.csv", "ja", `a;b,-1234.50,1.5,1234,2026-02-01 00:30:00,2026-01-31`},
-		{"/api/list.csv", "de", `a;b,-1234.50,1.5,1234,2026-01-31 23:30:00,2026-01-31`},
-	} {
-		ctx := locales.With(t.Context(), catalogue.Locale(c.language, "Europe/Berlin"))
-		r, file := httptest.NewRequestWithContext(ctx, http.MethodGet, c.path, nil), httptest.NewRecorder()
-		testkit.Must(t, handlers.SendCSVForTest(echo.New().NewContext(r, file), load))
-		testkit.Equal(t, c.path+" in "+c.language, strings.Split(file.Body.String(), "\r\n")[1], c.want)
-	}
-}
-
 func TestNumbersFollowTheBrowsersRegion(t *testing.T) {
+	t.Parallel()
 	app := startOffering(t, "en", "es", "de", "de-CH")
 	for _, c := range []struct{ accepted, picked, language, price string }{
 		{"es-MX,es;q=0.9", "", "es", "1250.50"},
@@ -166,4 +124,12 @@ func TestNumbersFollowTheBrowsersRegion(t *testing.T) {
 	english := browserIn(app, "en-DE", "UTC")
 	testkit.Equal(t, "a point", *understoodFrom(english, galleryFormWith(english, "price", "12.50")).Price, 1250)
 	galleryFormWith(english, "price", "1.250").ExpectFieldError("price")
+}
+
+func startOffering(t *testing.T, tags ...string) *testkit.App {
+	files := fstest.MapFS{}
+	for _, tag := range tags {
+		files[tag+".po"] = &fstest.MapFile{}
+	}
+	return testkit.StartStarter(t, testkit.POFiles(files), testkit.Env("LANGUAGES", strings.Join(tags, ",")))
 }
