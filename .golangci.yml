@@ -28,9 +28,9 @@ linters:
           files: ["**/models/*.go", "!$test"]
           allow: [$gostd, golang.org/x/net/idna]
         db:
-          files: ["**/db/*.go", "!$test"]
+          files: ["**/db/*.go", "**/internal/sql*/*.go", "**/internal/riverdb/*.go", "!$test"]
           list-mode: lax
-          allow: [example.com/foyer/models]
+          allow: [example.com/foyer/models, example.com/foyer/internal/sql, example.com/foyer/internal/riverdb]
           deny:
             - pkg: example.com/foyer/
         views:
@@ -39,12 +39,21 @@ linters:
           allow: [example.com/foyer/locales, example.com/foyer/models, example.com/foyer/static]
           deny:
             - pkg: example.com/foyer/
+        # The linter sees only direct imports, so this rule also names the packages that auth imports.
         auth:
-          files: ["**/auth/*.go", "**/auth/provider/*.go", "!$test"]
+          files:
+            - "**/auth/*.go"
+            - "**/auth/provider/*.go"
+            - "**/internal/core/*.go"
+            - "**/internal/files/*.go"
+            - "**/internal/outbox/*.go"
+            - "!$test"
           deny:
             - pkg: database/sql
             - pkg: github.com/labstack/echo
             - pkg: example.com/foyer/handlers
+            - pkg: example.com/foyer/internal/mail
+            - pkg: example.com/foyer/internal/web
             - pkg: example.com/foyer/jobs
             - pkg: example.com/foyer/views
         jobs:
@@ -52,6 +61,10 @@ linters:
           deny:
             - pkg: database/sql
             - pkg: github.com/labstack/echo
+            - pkg: example.com/foyer/handlers
+        plumbing:
+          files: ["**/internal/**/*.go", "!**/internal/app/*.go", "!$test"]
+          deny:
             - pkg: example.com/foyer/handlers
   exclusions:
     presets: [std-error-handling]

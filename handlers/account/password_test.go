@@ -11,7 +11,8 @@ import (
 func TestAPasswordNeedsNoMailServer(t *testing.T) {
 	t.Parallel()
 	https, noMail := testkit.Env("BASE_URL", "https://app.example"), testkit.Env("SMTP_URL", "")
-	b := testkit.StartStarter(t, https, noMail).Browser()
+	const sso = "providers: {sso: {type: oidc, client_id: id, client_secret: secret, issuer: '${STAND_IN_URL}/sso'}}"
+	b := testkit.StartStarter(t, https, noMail, testkit.Config(sso)).Browser()
 	login := b.Get("/login")
 	ways := login.Find(`[href^="/forgot-password"], [action^="/forgot-password"]`)
 	testkit.Equal(t, "ways to a reset", ways.Length(), 0)

@@ -24,7 +24,6 @@ func (brittleJob) Kind() string { return "test.brittle" }
 // startWithBrittleJobs adds a job for each fault, with ids from 1, and signs an admin in.
 func startWithBrittleJobs(t *testing.T, faults ...string) (*testkit.App, *testkit.Browser) {
 	t.Helper()
-	t.Parallel()
 	run := func(_ context.Context, job brittleJob) error {
 		if job.Fault == "for good" {
 			return queue.GiveUp(errors.New(job.Fault))

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 	"unicode"
-	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
+	"example.com/foyer/internal/sqlvalue"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
@@ -53,7 +53,7 @@ func (f boundField) set(format fieldFormat, sent []string) error {
 	}
 	var texts []string
 	for _, text := range sent {
-		if !utf8.ValidString(text) || strings.Contains(text, "\x00") {
+		if !sqlvalue.Storable(text) {
 			return f.fault(errUnstorableText)
 		}
 		if text = f.tidy(text); strings.TrimSpace(text) != "" {

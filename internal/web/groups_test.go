@@ -92,7 +92,7 @@ func TestEachGroupHasALimitThatARouteCanChange(t *testing.T) {
 
 func TestAllowBodyOutsideTheGroupsFailsLoudly(t *testing.T) {
 	t.Parallel()
-	app, product := startProduct(t)
+	app := testkit.StartStarter(t)
 	app.Handler.(*echo.Echo).POST("/probe", returnBody, body.Allow(100))
 	app.Browser().PostForm("/probe", nil).ExpectStatus(http.StatusInternalServerError)
 	app.ExpectLog("allowBody works only")

@@ -3,12 +3,14 @@ package web
 import (
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/internal/body"
 	"example.com/foyer/internal/cookie"
 	"example.com/foyer/internal/repeats"
+	"example.com/foyer/internal/sqlvalue"
 	"example.com/foyer/internal/upload"
 	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
@@ -110,6 +112,10 @@ func afterGuards(handler echo.HandlerFunc) echo.HandlerFunc {
 		}
 		if err := checkFormUser(c); err != nil {
 			return err
+		}
+		// No record has such an id. A query that changes rows would call it invalid, where 404 is the answer.
+		if IsChange(c) && !sqlvalue.Storable(strings.Join(c.ParamValues(), "/")) {
+			return models.ErrNotFound
 		}
 		if in.csrfCheck != nil && mayBeRepeat(c) {
 			first, err := in.repeats.Claim(c)

@@ -118,3 +118,14 @@ func TestAStrangersLargeUploadIsNeverRead(t *testing.T) {
 	testkit.Contains(t, "the redirect", reply.Header().Get("Location"), "/login")
 	testkit.Equal(t, "the body was read", content.asked.Load(), false)
 }
+
+func TestAChangeToAnIDThatCannotExistIsNotFound(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	product.API.DELETE("/probe/:id", func(c echo.Context) error {
+		return app.DB.DeleteSession(c.Request().Context(), "ada", c.Param("id"))
+	})
+	for _, id := range []string{"%FF", "a%00"} {
+		app.Browser().Do(http.MethodDelete, "/api/probe/"+id, "", nil).ExpectStatus(http.StatusNotFound)
+	}
+}
