@@ -26,7 +26,7 @@ import (
 
 const (
 	workDir = "bin/watch"
-	// lastEditFile changes with each edit that needs no restart. handlers/development.go passes it to the browser.
+	// lastEditFile changes with each edit that needs no restart. handlers/dev/development.go passes it to the browser.
 	lastEditFile = workDir + "/last-edit"
 	scanInterval = 100 * time.Millisecond
 )
