@@ -77,7 +77,6 @@ require (
 )
 
 require (
-	github.com/go-playground/form/v4 v4.5.1
 	github.com/johannesboyne/gofakes3 v1.2.0
 	github.com/leonelquinteros/gotext v1.7.2
 	github.com/minio/minio-go/v7 v7.4.1
