@@ -57,7 +57,7 @@ func TestMailDelivery(t *testing.T) {
 		for _, logged := range []string{"code 451", "code 554"} {
 			app.ExpectLog(logged)
 			testkit.Eventually(t, "its next try is set", func() bool {
-				return len(app.Query("SELECT id FROM river_job WHERE state = 'retryable'")) == 1
+				return len(app.Query("SELECT id FROM river_job WHERE state IN ('available', 'scheduled')")) == 1
 			})
 			app.Advance(10 * time.Second)
 		}

@@ -115,6 +115,15 @@ func TestJobsArePaged(t *testing.T) {
 	testkit.Equal(t, "jobs on the second page", second.Find("[data-job]").Length(), 2)
 }
 
+const postponed = "state IN ('available', 'scheduled') AND attempted_at IS NOT NULL"
+
+func waitForOneJob(t *testing.T, app *testkit.App, condition string) {
+	t.Helper()
+	testkit.Eventually(t, "a job has "+condition, func() bool {
+		return len(app.Query("SELECT id FROM river_job WHERE "+condition)) == 1
+	})
+}
+
 func TestWaitingMailShowsNoSecretAndCanBeCancelled(t *testing.T) {
 	t.Parallel()
 	app, b := startWithBrittleJobs(t)
@@ -122,9 +131,7 @@ func TestWaitingMailShowsNoSecretAndCanBeCancelled(t *testing.T) {
 	const token = "JBSWY3DPEHPK3PXPJBSWY3DP"
 	secret := models.Mail{To: adaEmail, Subject: token, Link: app.URL + "/open?token=" + token}
 	testkit.Must(t, app.Auth.Mail.Add(t.Context(), &app.DB.Queries, secret))
-	testkit.Eventually(t, "it has been refused", func() bool {
-		return len(app.Query("SELECT id FROM river_job WHERE state = 'retryable'")) == 1
-	})
+	waitForOneJob(t, app, postponed)
 	app.Advance(-time.Minute) // so that it is not running at the moment of the click
 	page := b.Get("/admin/jobs").Expect("code 451").ExpectNo(token)
 	testkit.NotContains(t, "the log", app.Logs(), token)
@@ -138,22 +145,20 @@ func TestAMailShowsItsRecipientSubjectAndTries(t *testing.T) {
 	app.SMTP.RefuseNext(slices.Repeat([]int{451}, 20)...)
 	m := models.Mail{To: "kim@example.com", Subject: "Use XK-QZ or 123 456 in 2026", Text: "Dear Kim", Code: "XK-QZ"}
 	testkit.Must(t, app.Auth.Mail.Add(t.Context(), &app.DB.Queries, m))
-	expectShown := func(state string) {
+	expectShown := func(condition string) {
 		t.Helper()
-		testkit.Eventually(t, "the mail is "+state, func() bool {
-			return len(app.Query("SELECT id FROM river_job WHERE state = '"+state+"'")) == 1
-		})
+		waitForOneJob(t, app, condition)
 		page := b.Get("/admin/jobs").ExpectNo(m.Code).ExpectNo(m.Text)
 		shown := page.Find("[data-job] bdi").Map(func(_ int, part *goquery.Selection) string { return part.Text() })
 		testkit.Equal(t, "the summary", shown, []string{m.To, "Use [code] or [code] in 2026"})
 	}
-	expectShown("retryable")
+	expectShown(postponed)
 	stored := fmt.Sprint(app.Query("SELECT CAST(args AS TEXT) FROM river_job"))
 	testkit.NotContains(t, "the stored job", stored, m.To)
 
 	app.Advance(25 * time.Hour)
 	b = app.SignedInAs(adaEmail)
-	expectShown("cancelled")
+	expectShown("state = 'cancelled'")
 	app.ExpectRows("mails", 0)
 	jobs, err := app.Auth.Jobs.List(t.Context(), models.QueueFailed, "")
 	testkit.Must(t, err)

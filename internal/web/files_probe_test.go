@@ -153,7 +153,8 @@ func (r probeRoutes) store(c echo.Context, record probeRecord) error {
 }
 
 func (r probeRoutes) delete(c echo.Context) error {
-	if _, err := r.sql.ExecContext(c.Request().Context(), `DELETE FROM probe_records WHERE id = $1`, c.Param("id")); err != nil {
+	_, err := r.sql.ExecContext(c.Request().Context(), `DELETE FROM probe_records WHERE id = $1`, c.Param("id"))
+	if err != nil {
 		return err
 	}
 	r.Files.Tidy(c.Request().Context(), r.ownerOf(c))

@@ -62,12 +62,12 @@ func TestAnUploadNeedsNoTemporaryFolder(t *testing.T) {
 func TestABodyFarBeyondItsFilesLimitsIsNotRead(t *testing.T) {
 	t.Parallel()
 	w := startFileProbe(t)
-	body := &watchedBody{Reader: strings.NewReader(probeFormHead)}
+	body := strings.NewReader(probeFormHead)
 	request, reply := httptest.NewRequest(http.MethodPost, w.URL+newProbeRecord, body), httptest.NewRecorder()
 	request.ContentLength = 1 << 30
 	w.Handler.ServeHTTP(reply, w.asAda(request))
 	testkit.Equal(t, "status", reply.Code, http.StatusRequestEntityTooLarge)
-	testkit.Equal(t, "the body was read", body.asked.Load(), false)
+	testkit.Equal(t, "bytes left unread", body.Len(), len(probeFormHead))
 }
 
 func TestAnUploadThatIsCutShortLeavesNothing(t *testing.T) {

@@ -8,10 +8,10 @@ import (
 	"io"
 	"mime/multipart"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/labstack/echo/v4"
@@ -105,15 +105,18 @@ func TestAFormTakesALongArticle(t *testing.T) {
 	testkit.Equal(t, "name", b.Me().Name, "Augusta")
 }
 
-// watchedBody notes whether the client was asked for it.
-type watchedBody struct {
-	io.Reader
-	asked atomic.Bool
-}
-
-func (w *watchedBody) Read(into []byte) (int, error) {
-	w.asked.Store(true)
-	return w.Reader.Read(into)
+// bytesReadFromStranger posts content with the stated length, or -1 for none, and expects to be sent to sign in.
+func bytesReadFromStranger(t *testing.T, app *testkit.App, path, contentType, content string, length int64) int {
+	t.Helper()
+	unread := strings.NewReader(content)
+	request := httptest.NewRequest(http.MethodPost, app.URL+path, unread)
+	request.ContentLength = length
+	request.Header.Set("Sec-Fetch-Site", "same-origin")
+	request.Header.Set(echo.HeaderContentType, contentType)
+	reply := httptest.NewRecorder()
+	app.Handler.ServeHTTP(reply, request)
+	testkit.Contains(t, "the redirect", reply.Header().Get("Location"), "/login")
+	return len(content) - unread.Len()
 }
 
 func TestALargeBodyWaitsForTheGuardsAndIsStillChecked(t *testing.T) {
@@ -121,13 +124,14 @@ func TestALargeBodyWaitsForTheGuardsAndIsStillChecked(t *testing.T) {
 	app, product := startProduct(t)
 	product.Pages.POST("/probe/after", returnField, websession.RequireUser, body.Allow(5000))
 	product.Pages.POST("/probe/before", returnField, body.Allow(5000), websession.RequireUser)
-	stranger := onThisSite(app.Browser())
-	stranger.Header.Set("Expect", "100-continue")
-	for _, path := range []string{"/probe/after", "/probe/before", "/settings/avatar"} {
-		content := &watchedBody{Reader: strings.NewReader(formOfSize(5000))}
-		stranger.Do(http.MethodPost, path, echo.MIMEApplicationForm, content).ExpectPath("/login")
-		testkit.Equal(t, path+" asked a stranger for the body", content.asked.Load(), false)
+	for _, path := range []string{"/probe/after", "/probe/before"} {
+		sized := bytesReadFromStranger(t, app, path, echo.MIMEApplicationForm, formOfSize(5000), 5000)
+		testkit.Equal(t, path+": bytes read of a body with a length", sized, 0)
+		chunked := bytesReadFromStranger(t, app, path, echo.MIMEApplicationForm, formOfSize(5000), -1)
+		testkit.Equal(t, path+": bytes read to learn that a chunked body is large", chunked, groupLimit+1)
 	}
+	upload := bytesReadFromStranger(t, app, "/settings/avatar", probeFormType, probeFormHead, 2<<20)
+	testkit.Equal(t, "bytes read of an upload", upload, 0)
 
 	b := app.SignedInAs("ada@example.com")
 	large := formOfSize(4000)
@@ -176,7 +180,9 @@ func TestBodiesBeyondMemory(t *testing.T) {
 func TestAWebhookHasNoSessionAndNoCSRFCheck(t *testing.T) {
 	t.Parallel()
 	app, product := startProduct(t)
-	product.Webhooks.POST("/probe", func(c echo.Context) error { return c.JSON(http.StatusOK, websession.User(c) != nil) })
+	product.Webhooks.POST("/probe", func(c echo.Context) error {
+		return c.JSON(http.StatusOK, websession.User(c) != nil)
+	})
 	b := app.SignedInAs("ada@example.com")
 	b.Header.Set("Sec-Fetch-Site", "cross-site")
 	page := b.PostForm("/webhooks/probe", nil).ExpectStatus(http.StatusOK)

@@ -2,7 +2,6 @@ package web_test
 
 import (
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -103,20 +102,6 @@ func TestAMiddlewareThatReadsALargeFormComesAfterItsLimit(t *testing.T) {
 	testkit.Equal(t, "what the handler read", b.Post("/probe/right", "text", text).Body, "text="+text)
 	b.Post("/probe/wrong", "text", text).ExpectStatus(http.StatusInternalServerError)
 	app.ExpectLog("put allowBody first")
-}
-
-func TestAStrangersLargeUploadIsNeverRead(t *testing.T) {
-	t.Parallel()
-	app := testkit.StartStarter(t)
-	content := &watchedBody{Reader: strings.NewReader(probeFormHead)}
-	request := httptest.NewRequest(http.MethodPost, app.URL+"/settings/avatar", content)
-	request.ContentLength = 2 << 20
-	request.Header.Set("Sec-Fetch-Site", "same-origin")
-	request.Header.Set(echo.HeaderContentType, probeFormType)
-	reply := httptest.NewRecorder()
-	app.Handler.ServeHTTP(reply, request)
-	testkit.Contains(t, "the redirect", reply.Header().Get("Location"), "/login")
-	testkit.Equal(t, "the body was read", content.asked.Load(), false)
 }
 
 func TestAChangeToAnIDThatCannotExistIsNotFound(t *testing.T) {
