@@ -24,7 +24,7 @@ func (s *server) undoPage(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	s.browser(c) // so that a second click on the button counts as this browser's
+	s.web.Browser(c) // so that a second click on the button counts as this browser's
 	return render(c, views.UndoAddressChange(s.page(c), change, c.FormValue("token")))
 }
 

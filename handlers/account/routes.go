@@ -95,8 +95,6 @@ func (s *server) setFlash(c echo.Context, tone views.Tone, text string) {
 
 func (s *server) allowProviderForms(c echo.Context) { s.web.AllowProviderForms(c) }
 
-func (s *server) browser(c echo.Context) string { return s.web.Browser(c) }
-
 func (s *server) cookie(r *http.Request, name string) string { return s.web.Cookies.Get(r, name) }
 
 func (s *server) setCookie(w http.ResponseWriter, name, value string, lifetime time.Duration) {

@@ -26,7 +26,7 @@ func (s *server) signUpInvitationPage(c echo.Context) error {
 		return err
 	}
 	// Set here, the cookie is there for all the tabs that this page opens.
-	s.browser(c)
+	s.web.Browser(c)
 	return render(c, views.SignUpInvitation(s.page(c), email, c.FormValue("token")))
 }
 

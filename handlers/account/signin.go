@@ -71,7 +71,7 @@ func (s *server) unlessSignedIn(show echo.HandlerFunc) echo.HandlerFunc {
 			return s.done(c, cmp.Or(next(c), "/dashboard"), "")
 		}
 		// Set here, the cookie is there for all the tabs that this page opens.
-		s.browser(c)
+		s.web.Browser(c)
 		return show(c)
 	}
 }

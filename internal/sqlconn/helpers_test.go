@@ -86,9 +86,9 @@ func only[T any](ctx context.Context, q *Queries, query string, args ...any) (*T
 	return &values[0], nil
 }
 
-func expectRows(t *testing.T, db *DB, from string, want int) {
+func expectProbes(t *testing.T, db *DB, want int) {
 	t.Helper()
-	got, err := only[int](t.Context(), &db.Queries, `SELECT COUNT(*) FROM `+from)
+	got, err := only[int](t.Context(), &db.Queries, `SELECT COUNT(*) FROM probes`)
 	check.Must(t, err)
-	check.Equal(t, "rows in "+from, *got, want)
+	check.Equal(t, "probes", *got, want)
 }

@@ -37,7 +37,7 @@ func TestAWriteThroughDBInATransactionFailsAtOnce(t *testing.T) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
-	expectRows(t, db, "probes", 0)
+	expectProbes(t, db, 0)
 }
 
 func TestAWriterWaitsForAnotherButNotForEver(t *testing.T) {
@@ -61,7 +61,7 @@ func TestAWriterWaitsForAnotherButNotForEver(t *testing.T) {
 		if !errors.Is(err, errWriterHeld) {
 			t.Fatalf("got %v", err)
 		}
-		expectRows(t, db, "probes", 1)
+		expectProbes(t, db, 1)
 	})
 }
 
@@ -81,7 +81,7 @@ func TestAfterCommitRunsWhereverItIsCalled(t *testing.T) {
 		db.AfterCommit(write("rolled back"))
 		return models.ErrForbidden
 	})
-	expectRows(t, db, "probes", 3)
+	expectProbes(t, db, 3)
 }
 
 func TestAPanicKeepsItsStackAndRollsBack(t *testing.T) {
@@ -134,7 +134,7 @@ func TestAWriteThatReturnsRowsIsWholeOrAbsent(t *testing.T) {
 	if _, err := only[int](ctx, &db.Queries, insert, "not a number"); err == nil {
 		t.Fatal("text was read as a number")
 	}
-	expectRows(t, db, "probes", 1)
+	expectProbes(t, db, 1)
 }
 
 func TestEveryCommitIsFlushed(t *testing.T) {
@@ -196,7 +196,7 @@ func TestATransactionMayHaveMoreWritesThanItsCache(t *testing.T) {
 		}
 		return nil
 	}))
-	expectRows(t, db, "probes", 4*maxStatements)
+	expectProbes(t, db, 4*maxStatements)
 }
 
 func TestARepeatedWriteSaysThatItWasCancelled(t *testing.T) {
@@ -285,5 +285,5 @@ func TestADuplicateRunsAgainOnPostgresUnderAnyName(t *testing.T) {
 		}
 		return nil
 	}))
-	expectRows(t, db, "probes", 2)
+	expectProbes(t, db, 2)
 }
