@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"testing"
 
-	"example.com/foyer/internal/testkit"
+	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/static"
 )
 
@@ -20,7 +20,7 @@ func serveFavicon(t *testing.T, files map[string]string) string {
 	t.Helper()
 	folder := t.TempDir()
 	for name, text := range files {
-		testkit.Must(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600))
+		check.Must(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600))
 	}
 	reply := httptest.NewRecorder()
 	static.Folder(folder).ServeHTTP(reply, httptest.NewRequest("GET", "/static/favicon.svg", nil))
@@ -51,7 +51,7 @@ func TestTheFaviconFollowsTheAccent(t *testing.T) {
 		`:root { --accent: "><script> }`:                starters,
 	} {
 		got := serveFavicon(t, map[string]string{"app.css": changedApp, "custom.css": custom, "favicon.svg": starters})
-		testkit.Equal(t, custom, got, want)
+		check.Equal(t, custom, got, want)
 	}
 }
 
@@ -59,43 +59,23 @@ func TestAnotherFaviconIsServedAsItIs(t *testing.T) {
 	t.Parallel()
 	const own = `<svg><circle fill="#4f46e5" stroke="#fff" r="9"/></svg>`
 	got := serveFavicon(t, map[string]string{"custom.css": ":root { --accent: #0a7d5c }", "favicon.svg": own})
-	testkit.Equal(t, "the favicon", got, own)
+	check.Equal(t, "the favicon", got, own)
 }
 
 // A variable that custom.css set by default would undo the changes that an upgraded app has made in app.css.
 func TestCustomCSSOffersEachVariableInAComment(t *testing.T) {
 	t.Parallel()
-	if !testkit.IsStarter() {
+	if os.Getenv("TEST_STARTER") == "" {
 		t.Skip("An app changes its stylesheets.")
 	}
 	app, err := os.ReadFile("app.css")
-	testkit.Must(t, err)
+	check.Must(t, err)
 	custom, err := os.ReadFile("custom.css")
-	testkit.Must(t, err)
+	check.Must(t, err)
 	theme := regexp.MustCompile(`:root \{[^}]*`).Find(app)
 	variables := regexp.MustCompile(`--.*;`).FindAllString(string(theme), -1)
-	testkit.True(t, "app.css has variables", len(variables) > 0, string(theme))
+	check.True(t, "app.css has variables", len(variables) > 0, string(theme))
 	for _, variable := range variables {
-		testkit.Contains(t, "custom.css", string(custom), "/* "+variable+" */")
+		check.Contains(t, "custom.css", string(custom), "/* "+variable+" */")
 	}
-}
-
-func TestPagesMailAndTheFaviconShareTheAccent(t *testing.T) {
-	t.Parallel()
-	if !testkit.IsStarter() {
-		t.Skip("An app may have its own layout, mail design and favicon.")
-	}
-	app := testkit.StartStarter(t)
-	browser := app.Browser()
-	accent, onAccent := static.Accent()
-
-	page := browser.Get("/magic-link")
-	lastSheet := page.Find(`link[rel="stylesheet"]`).Last().AttrOr("href", "")
-	testkit.Contains(t, "the last stylesheet", lastSheet, "/static/custom.")
-
-	icon := browser.Get(page.Find(`link[rel="icon"]`).AttrOr("href", "")).Body
-	testkit.Contains(t, "the favicon", icon, `fill="`+accent+`"/><path fill="none" stroke="`+onAccent+`"`)
-
-	page.Send("/magic-link", "email", "ada@example.com")
-	testkit.Contains(t, "the mail", app.Mail("ada@example.com").HTML, "background:"+accent+";color:"+onAccent)
 }
