@@ -1,7 +1,7 @@
 package handlers
 
 import (
-	"example.com/foyer/internal/body"
+	webbody "example.com/foyer/internal/body"
 	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
 )
@@ -14,7 +14,7 @@ func errorKinds() []errorKind {
 	failed, signIn, later := models.Say("That did not work"), models.Say("Please sign in"), models.Say("Try again soon")
 	wordsOf := func(refusal *models.Error) models.Phrase { return models.Phrase{Format: refusal.Message} }
 	return []errorKind{
-		{400, models.Invalid, failed, wordsOf(body.ErrUnreadable)},
+		{400, models.Invalid, failed, wordsOf(webbody.ErrUnreadable)},
 		{401, models.SignedOut, signIn, wordsOf(models.ErrSignedOut)},
 		{401, models.NeedsReauth, signIn, wordsOf(models.ErrNeedsReauth)},
 		{403, models.Forbidden, models.Say("Not allowed"), models.Say("You have no access to this.")},

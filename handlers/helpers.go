@@ -3,6 +3,7 @@ package handlers
 
 // This file lists what a handler can call. docs/routes.md shows them in use.
 
+// An import's name cannot be declared anywhere in the package, so the likely ones have a prefix.
 import (
 	"context"
 	"net/http"
@@ -12,10 +13,10 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/auth"
-	"example.com/foyer/internal/body"
+	webbody "example.com/foyer/internal/body"
 	"example.com/foyer/internal/config"
-	"example.com/foyer/internal/download"
-	"example.com/foyer/internal/upload"
+	webdownload "example.com/foyer/internal/download"
+	webupload "example.com/foyer/internal/upload"
 	"example.com/foyer/internal/web"
 	"example.com/foyer/internal/websession"
 	"example.com/foyer/locales"
@@ -65,7 +66,7 @@ func (s *server) bind(c echo.Context, target any) error { return s.web.Bind(c, t
 // bindFile puts a field's upload in file, which holds the record's present one, if any. That stays unless the form
 // replaces or removes it. The route needs s.allowFiles, and the column needs REFERENCES stored_files (id).
 func (s *server) bindFile(c echo.Context, field string, file *models.StoredFile) error {
-	return upload.Bind(c, field, file)
+	return webupload.Bind(c, field, file)
 }
 
 // Answering
@@ -92,7 +93,7 @@ func (s *server) setFlash(c echo.Context, tone views.Tone, text string) {
 
 // sendStoredFile answers with one of the owner's files, or with 404.
 func (s *server) sendStoredFile(c echo.Context, owner models.FileOwner, id string) error {
-	return download.StoredFile(c, s.Parts, owner, id)
+	return webdownload.StoredFile(c, s.Parts, owner, id)
 }
 
 // listCSV describes the download of a list.
@@ -105,7 +106,7 @@ type listCSV[T any] struct {
 
 // send answers with every row that asked matches, in its order.
 func (l listCSV[T]) send(c echo.Context, asked models.ListQuery) error {
-	file := download.CSV[T]{Filename: l.filename, Headings: l.headings, Cells: l.cells, Load: l.load}
+	file := webdownload.CSV[T]{Filename: l.filename, Headings: l.headings, Cells: l.cells, Load: l.load}
 	return file.Send(c, web.LocaleOfValues(c), asked)
 }
 
@@ -136,14 +137,15 @@ func (s *server) requireRecent(next echo.HandlerFunc) echo.HandlerFunc {
 }
 
 // allowBody gives a route its own limit in bytes, in place of its group's: allowBody(50<<20).
-// In whatever order they are written, the route's guards run before a large body is read.
-func allowBody(maxBytes int64) echo.MiddlewareFunc { return body.Allow(maxBytes) }
+// In whatever order they are written, the route's guards run before a large body is read. A middleware that reads the
+// body itself gets 12 MiB at most, unless allowBody comes before it.
+func allowBody(maxBytes int64) echo.MiddlewareFunc { return webbody.Allow(maxBytes) }
 
 // allowFiles streams a route's file fields into the store, and raises the limit on the body to fit them:
 //
 //	g.POST("/tasks", s.createTask, requireUser, s.allowFiles(ownedByUser, models.TaskBrief()))
-func (s *server) allowFiles(owner upload.OwnerFunc, fields ...models.FileRules) echo.MiddlewareFunc {
-	return upload.Allow(s.Parts, owner, fields...)
+func (s *server) allowFiles(owner webupload.OwnerFunc, fields ...models.FileRules) echo.MiddlewareFunc {
+	return webupload.Allow(s.Parts, owner, fields...)
 }
 
 // ownedByUser is the owner of the signed-in user's files.

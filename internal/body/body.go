@@ -36,9 +36,11 @@ type Body struct {
 
 	c            echo.Context
 	start        []byte    // what Begin has read
-	rest         io.Reader // what is still to come from the connection
-	limited      io.Reader // nil until the first Read
+	rest         pacedBody // what is still to come from the connection
+	content      io.Reader // start, and then rest
+	bytesRead    int64
 	limit        int64
+	readLimit    int64 // where Read stops
 	statedLimit  int64 // the size that a refusal names
 	hasOwnLimit  bool
 	fitsInMemory bool
@@ -48,6 +50,8 @@ type Body struct {
 func Begin(c echo.Context, groupLimit int64) (*Body, error) {
 	r := c.Request()
 	b := &Body{GroupLimit: groupLimit, IsSmall: r.ContentLength == 0, c: c, limit: groupLimit, statedLimit: groupLimit}
+	// A middleware that reads the body, such as a check of its signature, may come before the route's own limit.
+	b.readLimit = max(groupLimit, maxInMemory)
 	c.Set(bodyKey, b)
 	if b.IsSmall {
 		return b, nil
@@ -60,29 +64,28 @@ func Begin(c echo.Context, groupLimit int64) (*Body, error) {
 		}
 		b.IsSmall = int64(len(b.start)) <= smallSize
 	}
+	b.content = bytes.NewReader(b.start)
 	if !b.IsSmall {
-		b.rest = &pacedBody{Reader: r.Body, deadlines: DeadlinesOf(c)}
+		b.rest = pacedBody{Reader: r.Body, deadlines: DeadlinesOf(c)}
+		b.content = io.MultiReader(b.content, &b.rest)
 	}
 	setBody(r, b)
 	return b, nil
 }
 
-// Read applies the limit that holds when it is first called.
 func (b *Body) Read(into []byte) (int, error) {
-	if b.limited == nil {
-		var whole io.Reader = bytes.NewReader(b.start)
-		if !b.IsSmall {
-			whole = io.MultiReader(whole, b.rest)
-		}
-		b.limited = http.MaxBytesReader(b.c.Response().Writer, io.NopCloser(whole), b.limit)
+	n, err := b.content.Read(into)
+	if b.bytesRead += int64(n); b.bytesRead > b.readLimit {
+		return 0, &http.MaxBytesError{Limit: b.readLimit}
 	}
-	return b.limited.Read(into)
+	return n, err
 }
 
 // Rewind lets a small form be read again from its start.
 func (b *Body) Rewind() {
 	r := b.c.Request()
-	r.Form, r.PostForm, r.MultipartForm, b.limited = nil, nil, nil, nil
+	r.Form, r.PostForm, r.MultipartForm = nil, nil, nil
+	b.content, b.bytesRead = bytes.NewReader(b.start), 0
 	setBody(r, b)
 }
 
@@ -95,11 +98,12 @@ func setBody(r *http.Request, content io.Reader) {
 func Allow(maxBytes int64) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
-			b, err := beforeReading(c)
+			b, err := bodyToLimit(c)
 			if err != nil {
 				return err
 			}
-			b.limit, b.statedLimit, b.hasOwnLimit = maxBytes, maxBytes, true
+			b.limit, b.readLimit, b.statedLimit = maxBytes, maxBytes, maxBytes
+			b.hasOwnLimit = true
 			return next(c)
 		}
 	}
@@ -107,28 +111,29 @@ func Allow(maxBytes int64) echo.MiddlewareFunc {
 
 // AllowFiles raises the limit of a multipart form to fit its files, unless the route has its own limit.
 func AllowFiles(c echo.Context, fileBytes int64) error {
-	b, err := beforeReading(c)
+	b, err := bodyToLimit(c)
 	if err == nil && !b.hasOwnLimit && Boundary(c.Request()) != "" {
 		b.limit, b.statedLimit = b.GroupLimit+fileBytes+roomForExcess, fileBytes
 	}
 	return err
 }
 
-// beforeReading returns the request's body, if its limit can still be changed.
-func beforeReading(c echo.Context) (*Body, error) {
+// bodyToLimit returns the request's body, if its limit can still be changed.
+func bodyToLimit(c echo.Context) (*Body, error) {
 	b, inGroup := c.Get(bodyKey).(*Body)
 	if !inGroup {
 		return nil, errors.New("allowBody works only on a route in pages, api or webhooks, and so does allowFiles")
 	}
-	if b.limited != nil && !b.IsSmall {
-		return nil, errors.New("a middleware has read a large body before its limit was set; put allowBody first")
+	if b.bytesRead > b.readLimit && !b.IsSmall {
+		return nil, errors.New("a middleware has read over 12 MiB before the limit was set; put allowBody first")
 	}
 	return b, nil
 }
 
-// CheckSize refuses a body that is known to be over the limit.
+// CheckSize refuses a body that is known to be over the limit, and holds any other to it.
 func (b *Body) CheckSize() error {
-	if max(b.c.Request().ContentLength, int64(len(b.start))) > b.limit {
+	b.readLimit = b.limit
+	if max(b.c.Request().ContentLength, int64(len(b.start)), b.bytesRead) > b.limit {
 		return TooLarge(b.statedLimit)
 	}
 	return nil

@@ -76,7 +76,8 @@ func PeekAtCSRFToken(r *http.Request) url.Values {
 
 // TextFields reads what it can of a large multipart form that a guard has refused. It skips the files.
 func (b *Body) TextFields() url.Values {
-	b.limit = b.GroupLimit + roomForExcess // The guard may have come before the route's own limit.
+	// The sender may be a stranger, so they get neither the route's size limit nor more time.
+	b.readLimit, b.rest.deadlines = maxInMemory, Deadlines{}
 	r, values, textRoom := b.c.Request(), url.Values{}, b.GroupLimit
 	parts := multipart.NewReader(r.Body, Boundary(r))
 	for range MaxFormParts {

@@ -57,19 +57,33 @@ func (s *Server) beforeGuards(maxBodyBytes int64, csrfCheck echo.HandlerFunc) ec
 			if err := in.readSmallForm(c); err != nil {
 				return err
 			}
+			// The first of two clicks may have removed what a guard needs, such as the account or the team.
+			if first := in.firstReply(c); first != nil {
+				return first.Send(c)
+			}
 			in.waitsForGuards = true
 			if err = checkFormUser(c); err == nil {
 				err = next(c)
 			}
-			// The first of two clicks may have removed what a guard needs, such as the account or the team.
-			if err != nil && in.waitsForGuards && mayBeRepeat(c) {
-				if first, _ := in.repeats.Find(c); first != nil { // If the search fails, the refusal stands.
-					return first.Send(c)
-				}
+			if err == nil || !in.waitsForGuards {
+				return err
+			}
+			// It may also have done so just now, while the guards ran.
+			if first := in.firstReply(c); first != nil {
+				return first.Send(c)
 			}
 			return err
 		}
 	}
+}
+
+// firstReply is nil unless the form is a repeat. If the search fails, step 3 searches again and reports the error.
+func (in *intake) firstReply(c echo.Context) *repeats.Reply {
+	if !mayBeRepeat(c) {
+		return nil
+	}
+	first, _ := in.repeats.Find(c)
+	return first
 }
 
 func (in *intake) readSmallForm(c echo.Context) error {
@@ -90,7 +104,7 @@ func (in *intake) readSmallForm(c echo.Context) error {
 // addRoute puts afterGuards in front of each handler. Echo has no place for a step that follows a route's own
 // middleware, so this replaces what Echo has just given to its router.
 func addRoute(e *echo.Echo, route echo.Route, handler echo.HandlerFunc, chain []echo.MiddlewareFunc) {
-	last := afterGuards(handler)
+	last := afterGuards(route, handler)
 	e.Router().Add(route.Method, route.Path, func(c echo.Context) error {
 		whole := last
 		for _, step := range slices.Backward(chain) {
@@ -100,7 +114,7 @@ func addRoute(e *echo.Echo, route echo.Route, handler echo.HandlerFunc, chain []
 	})
 }
 
-func afterGuards(handler echo.HandlerFunc) echo.HandlerFunc {
+func afterGuards(route echo.Route, handler echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		in, files := intakeOf(c), upload.Of(c)
 		if in == nil { // The route is in no group.
@@ -117,7 +131,8 @@ func afterGuards(handler echo.HandlerFunc) echo.HandlerFunc {
 		if IsChange(c) && !sqlvalue.Storable(strings.Join(c.ParamValues(), "/")) {
 			return models.ErrNotFound
 		}
-		if in.csrfCheck != nil && mayBeRepeat(c) {
+		// A claim is a write, which nobody should get by posting to an unknown address.
+		if in.csrfCheck != nil && mayBeRepeat(c) && route.Method != echo.RouteNotFound {
 			first, err := in.repeats.Claim(c)
 			if err != nil {
 				return err
@@ -212,7 +227,7 @@ func (in *intake) cleanUp(c echo.Context) {
 // checkFormUser refuses a form that was opened before someone else signed in to this browser.
 func checkFormUser(c echo.Context) error {
 	opener, user := c.Request().PostForm.Get("_user"), websession.User(c)
-	if opener != "" && user != nil && opener != user.ID {
+	if opener != "" && user != nil && opener != user.ID && c.Get(forProgramsKey) == nil {
 		return errOtherUsersForm
 	}
 	return nil

@@ -1,7 +1,10 @@
 package web_test
 
 import (
+	"bytes"
+	"io"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -68,40 +71,132 @@ func TestNothingIsWrittenBeforeTheGuards(t *testing.T) {
 func TestARepeatGetsTheFirstReplyThoughAGuardNowRefuses(t *testing.T) {
 	t.Parallel()
 	app, product := startProduct(t)
-	var deleted atomic.Bool
-	whileItExists := func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
+	b := app.SignedInAs(adaEmail)
+	for path, refuse := range map[string]echo.HandlerFunc{
+		"/probe/error":    func(echo.Context) error { return models.ErrNotFound },
+		"/probe/redirect": func(c echo.Context) error { return c.Redirect(http.StatusSeeOther, "/nowhere") },
+	} {
+		var deleted atomic.Bool
+		whileItExists := func(next echo.HandlerFunc) echo.HandlerFunc {
 			if deleted.Load() {
-				return models.ErrNotFound
+				return refuse
 			}
-			return next(c)
+			return next
+		}
+		product.Pages.POST(path, func(c echo.Context) error {
+			deleted.Store(true)
+			return product.Done(c, "/settings", "It is deleted.")
+		}, whileItExists)
+		b.Post(path, "_once", "first").ExpectDone()
+		b.Post(path, "_once", "first").ExpectDone()
+		b.Post(path, "_once", "second").ExpectStatus(http.StatusNotFound)
+	}
+}
+
+func TestARepeatThatIsOvertakenInItsGuardGetsTheOthersReply(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	b := app.SignedInAs(adaEmail)
+	b.Get("/settings")
+	var waiting atomic.Bool
+	inGuard, handled := make(chan bool), make(chan bool)
+	guard := func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			if waiting.Swap(true) {
+				return next(c)
+			}
+			close(inGuard)
+			<-handled
+			return models.ErrNotFound
 		}
 	}
 	product.Pages.POST("/probe", func(c echo.Context) error {
-		deleted.Store(true)
-		return product.Done(c, "/settings", "It is deleted.")
-	}, whileItExists)
-	b := app.SignedInAs(adaEmail)
-	b.Post("/probe", "_once", "first").ExpectDone()
-	b.Post("/probe", "_once", "first").ExpectDone()
-	b.Post("/probe", "_once", "second").ExpectStatus(http.StatusNotFound)
+		close(handled)
+		return c.HTML(http.StatusOK, "It is deleted.")
+	}, guard)
+	testkit.Race(2, func(i int) {
+		if i == 1 {
+			<-inGuard
+		}
+		b.Post("/probe", "_once", "key").ExpectStatus(http.StatusOK)
+	})
 }
 
-func TestAMiddlewareThatReadsALargeFormComesAfterItsLimit(t *testing.T) {
+// readsBody is a middleware like one that checks a signature.
+func readsBody(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		content, err := io.ReadAll(c.Request().Body)
+		if err != nil {
+			return err
+		}
+		c.Request().Body = io.NopCloser(bytes.NewReader(content))
+		return next(c)
+	}
+}
+
+func TestAMiddlewareCanReadABodyBeforeItsLimitIsSet(t *testing.T) {
 	t.Parallel()
 	app, product := startProduct(t)
-	reads := func(next echo.HandlerFunc) echo.HandlerFunc {
+	product.Webhooks.POST("/none", returnBody, readsBody)
+	product.Webhooks.POST("/after", returnBody, readsBody, body.Allow(5000))
+	product.Webhooks.POST("/before", returnBody, body.Allow(5000), readsBody)
+	for path, limit := range map[string]int{"/none": groupLimit, "/after": 5000, "/before": 5000} {
+		for _, content := range sizedAndChunked(formOfSize(limit)) {
+			page := app.Browser().Do(http.MethodPost, "/webhooks"+path, echo.MIMETextPlain, content)
+			testkit.Equal(t, path+": bytes that the handler read", len(page.ExpectStatus(http.StatusOK).Body), limit)
+		}
+		for _, content := range sizedAndChunked(formOfSize(limit + 1)) {
+			page := app.Browser().Do(http.MethodPost, "/webhooks"+path, echo.MIMETextPlain, content)
+			page.ExpectStatus(http.StatusRequestEntityTooLarge)
+		}
+	}
+}
+
+func TestABodyThatAMiddlewareHasCutShortNeverReachesTheHandler(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	ignoresErrors := func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
-			c.FormValue("text")
+			_, _ = io.Copy(io.Discard, c.Request().Body)
 			return next(c)
 		}
 	}
-	product.Pages.POST("/probe/right", returnField, body.Allow(5000), reads)
-	product.Pages.POST("/probe/wrong", returnField, reads, body.Allow(5000))
-	b, text := onThisSite(app.Browser()), strings.Repeat("a", 4000)
-	testkit.Equal(t, "what the handler read", b.Post("/probe/right", "text", text).Body, "text="+text)
-	b.Post("/probe/wrong", "text", text).ExpectStatus(http.StatusInternalServerError)
+	product.Webhooks.POST("/probe", returnBody, ignoresErrors, body.Allow(20<<20))
+	request := httptest.NewRequest(http.MethodPost, app.URL+"/webhooks/probe", bytes.NewReader(make([]byte, 13<<20)))
+	reply := httptest.NewRecorder()
+	app.Handler.ServeHTTP(reply, request)
+	testkit.Equal(t, "status", reply.Code, http.StatusInternalServerError)
 	app.ExpectLog("put allowBody first")
+}
+
+func TestLittleOfARefusedUploadIsRead(t *testing.T) {
+	t.Parallel()
+	app := testkit.StartStarter(t)
+	form := probeFormHead + strings.Repeat("a", 14<<20) + probeFormEnd
+	for path, most := range map[string]int{"/nowhere": 0, "/settings/email": 13 << 20, "/settings/avatar": 13 << 20} {
+		unread := strings.NewReader(form)
+		request := httptest.NewRequest(http.MethodPost, app.URL+path, unread)
+		request.Header.Set(echo.HeaderContentType, probeFormType)
+		request.AddCookie(&http.Cookie{Name: "dev" + request.URL.Port() + "_foyer_last_method", Value: "forged"})
+		app.Handler.ServeHTTP(httptest.NewRecorder(), request)
+		read := len(form) - unread.Len()
+		testkit.True(t, path+" stops reading", read <= most, read)
+	}
+}
+
+func TestALargeBodyReachesNoHandlerOfUnknownAddresses(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	product.Pages.RouteNotFound("/probe/*", returnField)
+	page := app.Browser().Do(http.MethodPost, "/probe/a", echo.MIMEApplicationForm, strings.NewReader(formOfSize(5000)))
+	page.ExpectStatus(http.StatusRequestEntityTooLarge)
+}
+
+func TestAnAPIFormMayHaveAFieldNamedUser(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	product.API.POST("/probe", returnField)
+	app.SignedInAs(adaEmail).Post("/api/probe", "_user", "someone else").ExpectStatus(http.StatusOK)
 }
 
 func TestAChangeToAnIDThatCannotExistIsNotFound(t *testing.T) {

@@ -34,7 +34,7 @@ func (s *Server) typedTexts(c echo.Context) (typed []views.TypedText) {
 	return typed
 }
 
-// hasSignedInBefore tells someone whose session has ended from a stranger, whose large form is never read.
+// hasSignedInBefore spares the reading of a large form that no user has typed. Anyone can forge these cookies.
 func (s *Server) hasSignedInBefore(c echo.Context) bool {
 	return s.Cookies.Get(c.Request(), cookie.Session) != "" || s.Cookies.Get(c.Request(), cookie.LastMethod) != ""
 }

@@ -82,8 +82,7 @@ func (s *Server) newEcho() *echo.Echo {
 	e.HTTPErrorHandler = s.showError
 	e.IPExtractor = middleware.ClientAddress(s.Config.ClientIPHeader, s.Config.TrustedProxies)
 	e.OnAddRouteHandler = func(host string, route echo.Route, handler echo.HandlerFunc, chain []echo.MiddlewareFunc) {
-		// For an unknown address, no large body is read and nothing is written.
-		if host == "" && route.Method != echo.RouteNotFound {
+		if host == "" {
 			middleware.AnswerHEAD(e, route, handler, chain)
 			addRoute(e, route, handler, chain)
 		}
