@@ -15,6 +15,8 @@ import (
 
 	"github.com/a-h/templ"
 	templruntime "github.com/a-h/templ/runtime"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // In its watch mode, templ reads each template's text from a file, and not from the binary. This tool writes those
@@ -78,7 +80,7 @@ func generate(ctx context.Context, changed []string, wereCurrent bool) error {
 	switch {
 	case wereCurrent && len(edited) == 0:
 		return nil
-	case wereCurrent && len(edited) == 1 && exists(edited[0]):
+	case wereCurrent && len(edited) == 1 && clone.Exists(edited[0]):
 		args = append(args, "-f", edited[0])
 	}
 	return runStep("a template has an error", exec.CommandContext(ctx, templProgram(), args...))
@@ -98,16 +100,11 @@ func setUpTempl(ctx context.Context) error {
 		os.Setenv("TEMPL_DEV_MODE_ROOT", filepath.Join(root, workDir)),
 		os.Setenv("TEMPL_DEV_MODE_WATCH_ROOT", root),
 	)
-	if err != nil || exists(templProgram()) {
+	if err != nil || clone.Exists(templProgram()) {
 		return err
 	}
 	log.Print("installing templ in ", workDir)
 	install := exec.CommandContext(ctx, "go", "install", "github.com/a-h/templ/cmd/templ@"+templ.Version())
 	install.Env = append(os.Environ(), "GOBIN="+filepath.Join(root, filepath.Dir(templProgram())))
 	return runStep("templ could not be installed", install)
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -25,17 +24,11 @@ const here = clone.Folder(".")
 func main() {
 	unchecked := flag.Bool("unchecked", false, "neither ask for a clean tree nor compile the result")
 	flag.Parse()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, os.Stdout, flag.Args(), !*unchecked)
-	stop()
-	if err != nil {
-		fmt.Fprintln(os.Stderr, strings.TrimSpace(err.Error()))
-		os.Exit(1)
-	}
+	clone.Main(func(ctx context.Context) error { return run(ctx, os.Stdout, flag.Args(), !*unchecked) })
 }
 
 func run(ctx context.Context, out io.Writer, names []string, checked bool) error {
-	if _, err := os.Stat("go.mod"); err != nil {
+	if !clone.Exists("go.mod") {
 		return errors.New("run this in the folder that holds go.mod")
 	}
 	features, err := readFeatures()

@@ -4,13 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/imports"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // removal is what taking some features out does to the files.
@@ -90,7 +91,7 @@ func (r *removal) carryOut(ctx context.Context, checked bool) error {
 			return err
 		}
 	}
-	if _, err := os.Stat("tools/translate"); !errors.Is(err, fs.ErrNotExist) {
+	if clone.Exists("tools/translate") {
 		if _, err := here.Run(ctx, "go", "run", "./tools/translate", "-forget"); err != nil {
 			return err
 		}

@@ -2,9 +2,6 @@ package main
 
 import (
 	"errors"
-	"go/ast"
-	"go/parser"
-	"go/token"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -12,6 +9,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/packages"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // nameIsTaken matches the type checker's errors about a name that is declared twice.
@@ -47,7 +46,7 @@ func compileErrors(files []file) (faults []string, err error) {
 		Mode:      packages.NeedTypes | packages.NeedImports | packages.NeedDeps | packages.NeedModule,
 		Tests:     true,
 		Overlay:   map[string][]byte{},
-		ParseFile: parserFor(root),
+		ParseFile: clone.ParserFor(root),
 	}
 	for _, f := range files {
 		config.Overlay[filepath.Join(root, f.path)] = []byte(f.text)
@@ -58,7 +57,7 @@ func compileErrors(files []file) (faults []string, err error) {
 	}
 	// Imports come first, because an error there often causes the later ones.
 	for one := range packages.Postorder(loaded) {
-		// Other modules and Go's generated test programs always have errors, since parserFor drops their bodies.
+		// Other modules and Go's generated test programs always have errors, since the parser drops their bodies.
 		if one.Module == nil || !one.Module.Main || strings.HasSuffix(one.ID, ".test") {
 			continue
 		}
@@ -70,20 +69,4 @@ func compileErrors(files []file) (faults []string, err error) {
 		}
 	}
 	return faults, nil
-}
-
-// parserFor leaves out the bodies of functions outside root, since checking those would take most of the time.
-func parserFor(root string) func(*token.FileSet, string, []byte) (*ast.File, error) {
-	return func(positions *token.FileSet, name string, source []byte) (*ast.File, error) {
-		file, err := parser.ParseFile(positions, name, source, parser.SkipObjectResolution)
-		if err != nil || strings.HasPrefix(name, root) {
-			return file, err
-		}
-		for _, declaration := range file.Decls {
-			if function, ok := declaration.(*ast.FuncDecl); ok {
-				function.Body = nil
-			}
-		}
-		return file, nil
-	}
 }

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // checkFeatures refuses to build on a part of the starter that has been removed.
@@ -12,7 +14,7 @@ func checkFeatures(r *resource, app *project) error {
 	switch {
 	case r.ForTeam() && !app.hasTeams():
 		return fmt.Errorf("teams have been removed from this app, so generate %s without -scope team", r.One.Go())
-	case r.API && !exists("auth/api_tokens.go"):
+	case r.API && !clone.Exists("auth/api_tokens.go"):
 		return fmt.Errorf("API tokens have been removed from this app, so generate %s without -api", r.One.Go())
 	}
 	return nil
@@ -23,7 +25,7 @@ func checkClashes(p *plan, app *project) error {
 	r := p.resource
 	var clashes []string
 	for _, file := range p.created {
-		if exists(file.path) {
+		if clone.Exists(file.path) {
 			clashes = append(clashes, "the file "+file.path+" exists")
 		}
 	}

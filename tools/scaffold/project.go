@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/mod/modfile"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // project is what the working folder holds already.
@@ -20,7 +22,7 @@ type project struct {
 func readProject() (app *project, err error) {
 	goMod, _ := os.ReadFile("go.mod")
 	app = &project{module: modfile.ModulePath(goMod)}
-	if app.module == "" || !exists("db/migrations") {
+	if app.module == "" || !clone.Exists("db/migrations") {
 		return nil, errors.New("run this in the project's own folder, which has go.mod")
 	}
 	if app.functions, err = readFunctions(); err != nil {
@@ -39,11 +41,6 @@ func (app *project) defaultScope() string {
 		return "team"
 	}
 	return "user"
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 // localURL is where the app answers in development, going by the environment and .env.

@@ -18,7 +18,7 @@ func regenerate(ctx context.Context, out io.Writer, folder clone.Folder, conflic
 		commands = append(commands, generateViews)
 	}
 	commands = append(commands, "go mod tidy")
-	if exists(folder.Path("tools/translate")) {
+	if clone.Exists(folder.Path("tools/translate")) {
 		commands = append(commands, "go run ./tools/translate")
 	}
 	for i, command := range commands {

@@ -31,7 +31,7 @@ func (u *upgrade) ruleFor(file string) rule {
 		return mergeTranslations
 	case file == "README.md" && u.isRenamed:
 		return keepMine
-	case file == "docs/starter.md" && !exists(u.app.Path(file)):
+	case file == "docs/starter.md" && !clone.Exists(u.app.Path(file)):
 		return keepMine // A rename does not make this page for someone who already has a README of their own.
 	}
 	return nil

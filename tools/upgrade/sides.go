@@ -87,7 +87,7 @@ func (u *upgrade) renameAndRemove(ctx context.Context, side clone.Folder) error 
 	}
 	var features []string
 	for _, name := range u.app.record.Removed {
-		if exists(side.Path("tools/remove/features/" + name + ".txt")) {
+		if clone.Exists(side.Path("tools/remove/features/" + name + ".txt")) {
 			features = append(features, name)
 		}
 	}
@@ -110,7 +110,7 @@ func (u *upgrade) matchLineEnds(ctx context.Context, side clone.Folder) error {
 	}
 	for _, entry := range entries {
 		lineEnds, file, _ := strings.Cut(entry, "\t")
-		if !strings.HasPrefix(lineEnds, "i/crlf") || !exists(side.Path(file)) {
+		if !strings.HasPrefix(lineEnds, "i/crlf") || !clone.Exists(side.Path(file)) {
 			continue
 		}
 		text, err := readText(side, file)

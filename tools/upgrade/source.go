@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"example.com/foyer/tools/internal/clone"
 )
 
 // source says where the starter is, and which of its commits is wanted.
@@ -28,7 +29,7 @@ var (
 func parseSource(argument, recorded string) (s source, err error) {
 	s.address = argument
 	at := strings.LastIndex(argument, "@")
-	if at >= len(hostPart.FindString(argument)) && !exists(argument) {
+	if at >= len(hostPart.FindString(argument)) && !clone.Exists(argument) {
 		s.address, s.ref = argument[:at], argument[at+1:]
 	}
 	s.address, s.ref = cmp.Or(s.address, recorded), cmp.Or(s.ref, "HEAD")
@@ -37,7 +38,7 @@ func parseSource(argument, recorded string) (s source, err error) {
 		return s, errors.New("name the starter's git URL or folder, since none is recorded yet\n" + usage)
 	case strings.HasPrefix(s.address, "-"):
 		return s, fmt.Errorf("%q is neither a URL nor a folder", withoutCredentials(s.address))
-	case exists(s.address):
+	case clone.Exists(s.address):
 		s.address, err = filepath.Abs(s.address)
 	}
 	return s, err
@@ -47,9 +48,4 @@ func parseSource(argument, recorded string) (s source, err error) {
 func withoutCredentials(text string) string {
 	text = webCredential.ReplaceAllString(text, "$1")
 	return password.ReplaceAllString(text, "$1@")
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }

@@ -1,4 +1,4 @@
-// Package clone holds what the tools that change a whole clone share: its record, and running commands in it.
+// Package clone holds what the tools share: a clone's files and record, and running commands in it.
 package clone
 
 import (
@@ -7,9 +7,27 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 )
+
+// Main runs a tool, with a context that ends at Ctrl+C. If the tool fails, Main prints the error and exits.
+func Main(run func(context.Context) error) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(ctx)
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, strings.TrimSpace(err.Error()))
+		os.Exit(1)
+	}
+}
+
+// Exists reports whether there is a file, a folder or a link at path.
+func Exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
 
 // Folder is the root of a clone.
 type Folder string
