@@ -50,10 +50,7 @@ func firstFaults(ctx context.Context) (map[string]string, error) {
 			faults[one.PkgPath] = one.Errors[0].Msg
 		}
 		for _, fault := range one.TypeErrors {
-			file, err := filepath.Rel(root, fault.Fset.Position(fault.Pos).Filename)
-			if err != nil {
-				return nil, err
-			}
+			file := strings.TrimPrefix(fault.Fset.Position(fault.Pos).Filename, root+string(filepath.Separator))
 			file = strings.Replace(filepath.ToSlash(file), "_templ.go", ".templ", 1)
 			if faults[file] == "" {
 				faults[file], _, _ = strings.Cut(fault.Msg, " (") // What follows is detail.

@@ -17,10 +17,7 @@ type feature struct {
 }
 
 func readFeatures() (features []feature, err error) {
-	lists, err := filepath.Glob("tools/remove/features/*.txt")
-	if err != nil {
-		return nil, err
-	}
+	lists, _ := filepath.Glob("tools/remove/features/*.txt") // Only a malformed pattern is an error.
 	for _, list := range lists {
 		text, err := os.ReadFile(list)
 		if err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -59,10 +60,7 @@ func suggestName(r *resource) string {
 		"Event": "CalendarEvent", "Ticket": "SupportTicket", "Session": "TrainingSession", "Member": "ClubMember",
 		"User": "Person", "Team": "Squad", "File": "Document", "Profile": "CustomerProfile", "Mail": "Letter",
 	}
-	if name, ok := better[r.One.Go()]; ok {
-		return name
-	}
-	return r.One.Go() + "Entry"
+	return cmp.Or(better[r.One.Go()], r.One.Go()+"Entry")
 }
 
 var routeParameter = regexp.MustCompile(`:\w+`)

@@ -49,10 +49,8 @@ func readSchema() (s schema, err error) {
 	}
 	defer db.Close()
 	db.SetMaxOpenConns(1) // Each connection would have a database of its own.
-	paths, err := filepath.Glob("db/migrations/*.sql")
-	if err != nil {
-		return s, err
-	}
+
+	paths, _ := filepath.Glob("db/migrations/*.sql") // Only a malformed pattern is an error.
 	for _, path := range paths {
 		text, err := os.ReadFile(path)
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"strings"
+	"text/tabwriter"
 )
 
 // sqlKeywords are the words that PostgreSQL or SQLite does not take as a bare name in every place.
@@ -39,11 +40,11 @@ func (f *field) Index() string {
 const titleComment = "-- the title"
 
 // ColumnDefinitions are the lines of CREATE TABLE, aligned.
-func (r *resource) ColumnDefinitions() []string {
-	columns := [][2]string{
-		{r.Owner.Column, "TEXT NOT NULL REFERENCES " + r.Owner.Name + "s (id) ON DELETE CASCADE,"},
-		{"id", "TEXT NOT NULL,"},
-	}
+func (r *resource) ColumnDefinitions() ([]string, error) {
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 1, ' ', 0)
+	fmt.Fprintf(columns, "%s\tTEXT NOT NULL REFERENCES %ss (id) ON DELETE CASCADE,\n", r.Owner.Column, r.Owner.Name)
+	fmt.Fprint(columns, "id\tTEXT NOT NULL,\n")
 	for _, f := range r.Fields {
 		definition := f.sqlType
 		if !f.Optional || f.IsText() {
@@ -56,20 +57,11 @@ func (r *resource) ColumnDefinitions() []string {
 		if f == r.Title() {
 			definition += " " + titleComment
 		}
-		columns = append(columns, [2]string{f.Column(), definition})
+		fmt.Fprintf(columns, "%s\t%s\n", f.Column(), definition)
 	}
-	columns = append(columns,
-		[2]string{r.Version.Snake(), "BIGINT NOT NULL DEFAULT 1,"},
-		[2]string{"created_at", "BIGINT NOT NULL,"},
-		[2]string{"updated_at", "BIGINT NOT NULL,"},
-	)
-	width := 0
-	for _, column := range columns {
-		width = max(width, len(column[0]))
-	}
-	var lines []string
-	for _, column := range columns {
-		lines = append(lines, column[0]+strings.Repeat(" ", width+1-len(column[0]))+column[1])
-	}
-	return lines
+	fmt.Fprintf(columns, "%s\tBIGINT NOT NULL DEFAULT 1,\n", r.Version.Snake())
+	fmt.Fprint(columns, "created_at\tBIGINT NOT NULL,\n")
+	fmt.Fprint(columns, "updated_at\tBIGINT NOT NULL,")
+	err := columns.Flush()
+	return strings.Split(text.String(), "\n"), err
 }

@@ -81,6 +81,9 @@ func run(ctx context.Context, out io.Writer, o options) error {
 	if err := u.listNews(ctx, out); err != nil {
 		return err
 	}
+	if err := u.requireRoom(ctx); err != nil {
+		return err
+	}
 	if o.dryRun {
 		return u.rehearse(ctx, out, clone.Folder(scratch))
 	}

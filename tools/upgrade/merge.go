@@ -14,9 +14,6 @@ import (
 
 // rehearse merges in a throwaway clone of the app, to list the conflicts.
 func (u *upgrade) rehearse(ctx context.Context, out io.Writer, scratch clone.Folder) error {
-	if err := u.requireRoom(ctx); err != nil {
-		return err
-	}
 	if _, err := scratch.Git(ctx, "clone", "--shared", "--", string(u.app.repository), "rehearsal"); err != nil {
 		return err
 	}
@@ -31,9 +28,6 @@ func (u *upgrade) rehearse(ctx context.Context, out io.Writer, scratch clone.Fol
 
 // carryOut leaves all that it changes staged, so that "git reset --hard" undoes it, new files included.
 func (u *upgrade) carryOut(ctx context.Context, out io.Writer) error {
-	if err := u.requireRoom(ctx); err != nil {
-		return err
-	}
 	conflicts, err := u.merge(ctx, u.app.Folder)
 	if err != nil {
 		return u.undo(ctx, err)
