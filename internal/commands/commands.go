@@ -69,8 +69,8 @@ type call struct {
 	sources config.Sources
 	out     io.Writer
 
-	flagNames []string        // of the flags that were given
-	standIn   *standin.Server // if set, withApp offers the providers that it plays
+	flagNames    []string // of the flags that were given
+	needsStandIn bool     // in development, withApp then offers the providers that the stand-in plays
 
 	importOptions importOptions // feature:import
 
@@ -111,9 +111,7 @@ func (c *call) run(ctx context.Context, args []string) error {
 		return nil
 	case err != nil:
 		return fmt.Errorf("%w\n\n%s", err, usage(commands))
-	case len(c.args) < cmd.minArgs || len(c.args) > cmd.maxArgs:
-		err = errUsage
-	case slices.ContainsFunc(c.flagNames, cmd.lacksFlag):
+	case len(c.args) < cmd.minArgs, len(c.args) > cmd.maxArgs, slices.ContainsFunc(c.flagNames, cmd.lacksFlag):
 		err = errUsage
 	default:
 		err = cmd.run(ctx, c)
@@ -207,8 +205,12 @@ func (c *call) withApp(ctx context.Context, fn func(*app.App) error) error {
 	if pending {
 		return errors.New(`the database lacks migrations; run "foyer migrate up" first`)
 	}
-	options := app.Options{
-		Config: cfg, Log: logs.New(c.out, true), Now: time.Now, StandIn: c.standIn, StarterOnly: c.starterOnly,
+	options := app.Options{Config: cfg, Log: logs.New(c.out, true), Now: time.Now, StarterOnly: c.starterOnly}
+	if c.needsStandIn && cfg.Development {
+		if options.StandIn, err = standin.Start(0, time.Now); err != nil {
+			return err
+		}
+		defer options.StandIn.Close()
 	}
 	a, err := app.New(ctx, options)
 	if err != nil {

@@ -14,6 +14,8 @@ import (
 	"example.com/foyer/db"
 	"example.com/foyer/internal/app"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/core"
+	"example.com/foyer/internal/keyring"
 	"example.com/foyer/internal/mail"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
@@ -66,8 +68,16 @@ func doctor(ctx context.Context, c *call) error {
 	finding, err := checkDatabase(ctx, cfg.DatabaseURL)
 	report("database", finding, err, mendDatabase)
 	if err == nil && !missing(cfg.DatabaseURL) {
-		report("keys", "they open all that is stored encrypted", checkKeys(ctx, cfg), mendKeys)
-		if err := c.reportLockouts(ctx, cfg); err != nil {
+		// These checks avoid app.New, which would migrate the database.
+		database, err := db.Connect(cfg.DatabaseURL)
+		if err != nil {
+			return err
+		}
+		defer database.Close()
+		keys := keyring.New(cfg.SecretKey, cfg.PreviousSecretKeys...)
+		parts := core.Parts{Config: cfg, DB: database, Keys: keys, Now: time.Now}
+		report("keys", "they open all that is stored encrypted", checkKeys(ctx, parts), mendKeys)
+		if err := c.reportLockouts(ctx, parts); err != nil {
 			report("users", "", err, "Mend the faults above, and run this again.")
 		}
 	}

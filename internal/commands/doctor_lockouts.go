@@ -2,14 +2,10 @@ package commands
 
 import (
 	"context"
-	"time"
 
 	"example.com/foyer/auth"
-	"example.com/foyer/db"
 	"example.com/foyer/internal/app"
-	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/core"
-	"example.com/foyer/internal/keyring"
 	"example.com/foyer/internal/standin"
 	"example.com/foyer/models"
 )
@@ -17,8 +13,23 @@ import (
 const mostLockoutsListed = 10
 
 // reportLockouts only warns, since the operator may have meant to leave those users out.
-func (c *call) reportLockouts(ctx context.Context, cfg *config.Config) error {
-	found, err := findLockouts(ctx, cfg)
+func (c *call) reportLockouts(ctx context.Context, parts core.Parts) (err error) {
+	options := app.Options{Config: parts.Config, Now: parts.Now}
+	// In development, an identity may be at a provider that the stand-in plays.
+	if parts.Config.Development {
+		if options.StandIn, err = standin.Start(0, parts.Now); err != nil {
+			return err
+		}
+		defer options.StandIn.Close()
+	}
+	if parts.Providers, err = options.Providers(); err != nil {
+		return err
+	}
+	accounts, err := auth.New(parts)
+	if err != nil {
+		return err
+	}
+	found, err := accounts.Lockouts(ctx)
 	if err != nil {
 		return err
 	}
@@ -43,31 +54,4 @@ func (c *call) warnOfLockouts(users []models.Entrant, finding, remedy string) {
 	if rest := len(users) - mostLockoutsListed; rest > 0 {
 		c.say("      and %d more", rest)
 	}
-}
-
-// findLockouts avoids app.New, which would migrate the database.
-func findLockouts(ctx context.Context, cfg *config.Config) (none models.Lockouts, err error) {
-	options := app.Options{Config: cfg, Now: time.Now}
-	// In development, an identity may be at a provider that the stand-in plays.
-	if cfg.Development {
-		if options.StandIn, err = standin.Start(0, time.Now); err != nil {
-			return none, err
-		}
-		defer options.StandIn.Close()
-	}
-	providers, err := options.Providers()
-	if err != nil {
-		return none, err
-	}
-	database, err := db.Connect(cfg.DatabaseURL)
-	if err != nil {
-		return none, err
-	}
-	defer database.Close()
-	keys := keyring.New(cfg.SecretKey, cfg.PreviousSecretKeys...)
-	accounts, err := auth.New(core.Parts{Config: cfg, DB: database, Keys: keys, Providers: providers, Now: time.Now})
-	if err != nil {
-		return none, err
-	}
-	return accounts.Lockouts(ctx)
 }

@@ -6,13 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"example.com/foyer/auth"
-	"example.com/foyer/db"
 	"example.com/foyer/internal/app"
-	"example.com/foyer/internal/config"
-	"example.com/foyer/internal/keyring"
+	"example.com/foyer/internal/core"
 )
 
 func secret(_ context.Context, c *call) error {
@@ -37,14 +34,8 @@ func rotateKeys(ctx context.Context, c *call) error {
 }
 
 // checkKeys fails if the database holds values that no configured key opens, as an old backup may.
-func checkKeys(ctx context.Context, cfg *config.Config) error {
-	database, err := db.Connect(cfg.DatabaseURL)
-	if err != nil {
-		return err
-	}
-	defer database.Close()
-	keys := keyring.New(cfg.SecretKey, cfg.PreviousSecretKeys...)
-	counts, err := auth.CountUnreadable(ctx, database, keys, time.Now())
+func checkKeys(ctx context.Context, parts core.Parts) error {
+	counts, err := auth.CountUnreadable(ctx, parts.DB, parts.Keys, parts.Now())
 	if err != nil || len(counts) == 0 {
 		return err
 	}

@@ -9,12 +9,9 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"example.com/foyer/auth"
 	"example.com/foyer/internal/app"
-	"example.com/foyer/internal/config"
-	"example.com/foyer/internal/standin"
 	"example.com/foyer/internal/userfile"
 )
 
@@ -54,17 +51,8 @@ func importUserFile(ctx context.Context, c *call) error {
 	for _, name := range c.importOptions.ignoredColumns {
 		file.IgnoreColumn(name)
 	}
-	cfg, err := config.Load(c.sources)
-	if err != nil {
-		return err
-	}
 	// In development, an identity may be at a provider that the stand-in plays.
-	if cfg.Development {
-		if c.standIn, err = standin.Start(0, time.Now); err != nil {
-			return err
-		}
-		defer c.standIn.Close()
-	}
+	c.needsStandIn = true
 	return c.withApp(ctx, func(a *app.App) error {
 		found, err := c.checkUserFile(ctx, a.Auth, file)
 		switch {
