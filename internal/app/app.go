@@ -101,7 +101,7 @@ func New(ctx context.Context, o Options) (*App, error) {
 	}
 
 	// A service of yours can embed these parts, as teams.Service does.
-	parts := core.Parts{
+	a.Parts = core.Parts{
 		Config:    cfg,
 		DB:        database,
 		Files:     store,
@@ -113,8 +113,7 @@ func New(ctx context.Context, o Options) (*App, error) {
 		Now:       o.Now,
 		Providers: providers,
 	}
-	a.Parts = parts
-	a.Auth, err = auth.New(parts)
+	a.Auth, err = auth.New(a.Parts)
 	if err != nil {
 		return nil, errors.Join(err, database.Close())
 	}

@@ -72,7 +72,7 @@ func (c *client) discovery(w http.ResponseWriter, _ *http.Request) {
 	})
 }
 
-// openIDClaims is an ID token, a userinfo reply or a JARM response.
+// openIDClaims is an ID token or a JARM response.
 type openIDClaims struct {
 	Issuer        string          `json:"iss,omitempty"`
 	Audience      string          `json:"aud,omitempty"`
@@ -95,16 +95,11 @@ type openIDClaims struct {
 	Error         string          `json:"error,omitempty"`
 }
 
-func claimsOf(p Person) openIDClaims {
-	return openIDClaims{
-		Subject: p.Subject, Email: p.Email, EmailVerified: encode(p.Verified), Name: p.Name, Picture: p.Picture,
-	}
-}
-
 func (c *client) idToken(g *grant, accessToken string) openIDClaims {
 	p, now := g.person, c.now().Unix()
 	sum := sha256.Sum256([]byte(accessToken))
-	t := claimsOf(p)
+	t := openIDClaims{Subject: p.Subject, Name: p.Name, Picture: p.Picture}
+	t.Email, t.EmailVerified = p.Email, encode(p.Verified)
 	t.Issuer, t.Audience = c.issuer, c.cfg.ClientID
 	t.IssuedAt, t.Expiry, t.AuthTime = now, now+3600, g.signedIn.Unix()
 	t.Nonce = g.request.Get("nonce")

@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -172,17 +173,13 @@ func postgresTemplate(t testing.TB, server string) string {
 // migrationsHash changes whenever a migration does. It covers go.mod, because River brings migrations of its own.
 func migrationsHash(t testing.TB) string {
 	t.Helper()
-	dir := filepath.Join(Root(), "db", "migrations")
-	files, err := os.ReadDir(dir)
-	Must(t, err)
-	modules, err := os.ReadFile(filepath.Join(Root(), "go.mod"))
+	migrations, err := fs.Glob(os.DirFS(Root()), "db/migrations/*")
 	Must(t, err)
 	hash := sha256.New()
-	hash.Write(modules)
-	for _, file := range files {
-		text, err := os.ReadFile(filepath.Join(dir, file.Name()))
+	for _, file := range append(migrations, "go.mod") {
+		text, err := os.ReadFile(filepath.Join(Root(), file))
 		Must(t, err)
-		hash.Write([]byte(file.Name()))
+		hash.Write([]byte(file))
 		hash.Write(text)
 	}
 	return fmt.Sprintf("%.8x", hash.Sum(nil))

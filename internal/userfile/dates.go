@@ -14,8 +14,7 @@ import (
 type dayOrder int
 
 const (
-	notSurveyed dayOrder = iota
-	dayFirst
+	dayFirst dayOrder = iota
 	monthFirst
 	eitherOrder
 )
@@ -102,10 +101,10 @@ func (f *File) yearFirst(first, separator, second, year string) (date string, ok
 	case separator == "." || strings.TrimLeft(first, "0") == strings.TrimLeft(second, "0"):
 		order = dayFirst // Nobody writes the month first with dots, and in 3/3 the order does not matter.
 		if len(year) == 2 && separator != "." {
-			order = f.surveyDates()
+			order = f.dayOrder()
 		}
 	default:
-		order = f.surveyDates()
+		order = f.dayOrder()
 	}
 	if len(year) == 2 {
 		// In 25/03/24, the year may stand first.
@@ -133,9 +132,6 @@ func orderOf(first, second string) dayOrder {
 
 // surveyDates reads the file in an extra pass, and returns the order on which all its unambiguous dates agree.
 func (f *File) surveyDates() dayOrder {
-	if f.dayOrder != notSurveyed {
-		return f.dayOrder
-	}
 	seen := map[dayOrder]bool{}
 	// The main pass meets the same error, and reports it.
 	_ = f.records(func(r record) bool {
@@ -146,11 +142,9 @@ func (f *File) surveyDates() dayOrder {
 	})
 	switch {
 	case seen[dayFirst] == seen[monthFirst]:
-		f.dayOrder = eitherOrder
+		return eitherOrder
 	case seen[dayFirst]:
-		f.dayOrder = dayFirst
-	default:
-		f.dayOrder = monthFirst
+		return dayFirst
 	}
-	return f.dayOrder
+	return monthFirst
 }

@@ -60,7 +60,7 @@ func (s source) caution(r record) string {
 }
 
 // addIdentities reads the columns provider and subject, a list in identities, and Auth0's user_id.
-func (row *Row) addIdentities(r record, from source) error {
+func (row *Row) addIdentities(r record) error {
 	listed, err := parseObjects(r.cell("identities"))
 	if err != nil {
 		return errors.New("identities must be a JSON list of objects")
@@ -69,7 +69,7 @@ func (row *Row) addIdentities(r record, from source) error {
 	for _, item := range listed {
 		subject := item.cell("subject", "providerid")
 		// Supabase has a user_id too, which is its own. Its API gives the subject as id.
-		if from == supabase {
+		if row.from == supabase {
 			subject = cmp.Or(subject, item.cell("id"))
 		} else {
 			subject = cmp.Or(subject, item.cell("userid"))
@@ -79,10 +79,10 @@ func (row *Row) addIdentities(r record, from source) error {
 	typed := models.ASCIIDigits(r.cell("subject", "providerid"))
 	own := Identity{r.cell("provider"), strings.TrimPrefix(typed, "'")}
 	// Elsewhere, a uid may be the system's own id.
-	if from == devise && own.Provider != "" {
+	if row.from == devise && own.Provider != "" {
 		own.Subject = cmp.Or(own.Subject, r.cell("uid"))
 	}
-	if from == auth0 && own.Subject == "" {
+	if row.from == auth0 && own.Subject == "" {
 		own.Provider, own.Subject, _ = strings.Cut(r.cell("userid", "id"), "|")
 		if own.Subject == "" {
 			own.Provider = ""
@@ -94,7 +94,7 @@ func (row *Row) addIdentities(r record, from source) error {
 		given = append(given, own)
 	}
 	for _, identity := range given {
-		err = errors.Join(err, row.addIdentity(identity, from))
+		err = errors.Join(err, row.addIdentity(identity))
 	}
 	return err
 }
@@ -111,16 +111,16 @@ var (
 		"export it again, and keep that column as text")
 )
 
-func (row *Row) addIdentity(identity Identity, from source) error {
+func (row *Row) addIdentity(identity Identity) error {
 	name := strings.ToLower(identity.Provider)
-	if (name == "google-oauth2" || name == "google_oauth2") && from != ownColumns {
+	if (name == "google-oauth2" || name == "google_oauth2") && row.from != ownColumns {
 		identity.Provider = "google"
 	}
 	switch {
 	// These stand for the system's own password and codes.
-	case from != ownColumns && slices.Contains([]string{"auth0", "email", "phone", "sms"}, name):
+	case row.from != ownColumns && slices.Contains([]string{"auth0", "email", "phone", "sms"}, name):
 	case identity.Subject == "" && slices.Contains([]string{"local", "email", "password", "credentials"}, name):
-	case from != ownColumns && slices.Contains([]string{"azure", "waad", "windowslive"}, name):
+	case row.from != ownColumns && slices.Contains([]string{"azure", "waad", "windowslive"}, name):
 		row.note(true, "Identities at Microsoft are left out, since their subjects are not the ones used here.")
 	case identity.Provider == "" || identity.Subject == "":
 		return errors.New("provider and subject must be given together")

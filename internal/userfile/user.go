@@ -35,9 +35,8 @@ func (f *File) row(r record) Row {
 		row.User.Email, _ = models.ParseEmail(r.cell(emailKeys...))
 		return row
 	}
-	from := sourceOf(r)
-	row.from = from
-	if caution := from.caution(r); caution != "" {
+	row.from = sourceOf(r)
+	if caution := row.from.caution(r); caution != "" {
 		f.notes[caution] = true
 	}
 	var emailErr, nameErr, statusErr, dateErr error
@@ -45,8 +44,8 @@ func (f *File) row(r record) Row {
 	row.User.Name, nameErr = nameOf(r)
 	row.User.Disabled, statusErr = f.isDisabled(r)
 	row.User.CreatedAt, dateErr = f.parseDate("created_at", r.cell(createdKeys...))
-	identityErr := row.addIdentities(r, from)
-	roleErr := row.setRole(r.cell("role"), from)
+	identityErr := row.addIdentities(r)
+	roleErr := row.setRole(r.cell("role"))
 	row.Fault = errors.Join(emailErr, nameErr, statusErr, dateErr, identityErr, roleErr)
 
 	// Django marks a password that must never work with "!".
@@ -64,9 +63,9 @@ func (f *File) row(r record) Row {
 	return row
 }
 
-func (row *Row) setRole(role string, from source) error {
+func (row *Row) setRole(role string) error {
 	// Another system's role, such as Supabase's "authenticated", means something else.
-	if from != ownColumns {
+	if row.from != ownColumns {
 		row.note(role != "" && role != "authenticated", "Roles are ignored, since the columns are another system's.")
 		return nil
 	}

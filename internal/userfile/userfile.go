@@ -47,7 +47,6 @@ type File struct {
 	encoding encoding.Encoding
 	verified bool
 
-	dayOrder   dayOrder
 	dateLayout string // of the last date, since finding one is slow and the next date probably has the same
 	notes      map[string]bool
 
@@ -59,6 +58,7 @@ type File struct {
 	// Each of these reads the whole file, the first time that it is needed.
 	speaksOfVerification func() bool
 	laterRows            func() map[string][]Row
+	dayOrder             func() dayOrder
 }
 
 // Open opens a file. If verified is set, addresses count as verified unless the file has a column that says which are.
@@ -73,6 +73,7 @@ func Open(path string, verified bool) (*File, error) {
 	}
 	f.speaksOfVerification = sync.OnceValue(f.findVerificationColumn)
 	f.laterRows = sync.OnceValue(f.findLaterRows)
+	f.dayOrder = sync.OnceValue(f.surveyDates)
 	if err := f.inspect(); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), source.Close())
 	}
