@@ -14,7 +14,6 @@ import (
 	devpages "example.com/foyer/handlers/dev"
 	teampages "example.com/foyer/handlers/teams"
 	"example.com/foyer/internal/core"
-	"example.com/foyer/internal/csp"
 	"example.com/foyer/internal/metrics"
 	"example.com/foyer/internal/web"
 )
@@ -46,10 +45,8 @@ func (s *server) addRoutes(e *echo.Echo) {
 // server is what every handler can reach: Config, DB, Files, Jobs, Keys, Log, Mail and Now come from core.Parts.
 type server struct {
 	core.Parts
-	auth    *auth.Service
-	metrics *metrics.Metrics // feature:metrics
-	policy  csp.Policy
-	web     *web.Server // behind the helpers
+	auth *auth.Service
+	web  *web.Server // behind the helpers
 
 	// Your services go here, such as the client of a payment provider. Make them in New.
 }
@@ -61,18 +58,19 @@ func New(
 	mailboxURL string,
 ) (http.Handler, error) {
 	cfg := accounts.Config
-	s := &server{
-		Parts:   accounts.Parts,
-		auth:    accounts,
-		metrics: measures, // feature:metrics
-		policy:  newContentPolicy(cfg),
-	}
-	options := web.Options{Accounts: accounts, Policy: s.policy, ErrorKinds: errorKinds(), MailboxURL: mailboxURL}
-	options.Metrics = s.metrics // feature:metrics
-	var err error
-	if s.web, err = web.New(options); err != nil {
+	policy := newContentPolicy(cfg)
+	options := web.Options{Accounts: accounts, Policy: policy, ErrorKinds: errorKinds(), MailboxURL: mailboxURL}
+	options.Metrics = measures // feature:metrics
+	shared, err := web.New(options)
+	if err != nil {
 		return nil, err
 	}
+	s := &server{
+		Parts: accounts.Parts,
+		auth:  accounts,
+		web:   shared,
+	}
+
 	e := s.web.Echo
 	s.healthRoutes(e)
 	s.addRoutes(e)

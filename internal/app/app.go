@@ -197,8 +197,8 @@ func sender(o Options) (send mail.Sender, mailboxURL string) {
 func (a *App) Work(ctx context.Context) {
 	var workers sync.WaitGroup
 	defer workers.Wait()
-	workers.Go(func() { a.Auth.Jobs.Work(ctx) })
-	workers.Go(func() { a.Auth.Mail.Adopt(ctx) })
+	workers.Go(func() { a.Jobs.Work(ctx) })
+	workers.Go(func() { a.Mail.Adopt(ctx) })
 	// Background work that is no job goes here, in a workers.Go of its own. It must return when ctx ends.
 }
 

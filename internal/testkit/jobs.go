@@ -16,7 +16,7 @@ func (a *App) RunJobs() {
 // TryJobs is RunJobs for jobs that are meant to fail. It returns their errors.
 func (a *App) TryJobs() error {
 	a.t.Helper()
-	return Finish(a.t, "the jobs that are due", func() error { return a.Auth.Jobs.RunDue(a.t.Context(), mail.Lane) })
+	return Finish(a.t, "the jobs that are due", func() error { return a.Jobs.RunDue(a.t.Context(), mail.Lane) })
 }
 
 // Jobs adds jobs and schedules that only this test has.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -29,7 +30,8 @@ func (p *plan) checkCompiles() error {
 		}
 	}
 	if len(redeclared) > 0 {
-		return clashError(p.resource, redeclared)
+		const orAField = "If both declarations are in new files, rename the field that the name comes from instead"
+		return fmt.Errorf("%w.\n%s", clashError(p.resource, redeclared), orAField)
 	}
 	return errors.New("the app would not compile:" + firstLines(faults))
 }

@@ -299,6 +299,9 @@ func TestAGoNameThatIsTakenIsAClash(t *testing.T) {
 	for _, want := range []string{"z.go:2", "events.go:2", "Queries.Events", "eventResource", "CalendarEvent"} {
 		check.Contains(t, "the refusal", said, want)
 	}
+
+	p.created = []file{{"models/notes.go", "package models\nconst NoteAB = 1\nconst NoteAB = 2"}}
+	check.Contains(t, "the refusal", fmt.Sprint(p.checkCompiles()), "rename the field")
 }
 
 func TestAFailedWriteIsTakenBack(t *testing.T) {

@@ -10,13 +10,16 @@ import (
 )
 
 // Templ runs the version of templ that go.mod names.
-// It looks in the module cache first, so it needs the network once at most.
 func (f Folder) Templ(ctx context.Context, args ...string) error {
 	version, err := f.Run(ctx, "go", "list", "-m", "-f", "{{.Version}}", "github.com/a-h/templ")
 	if err != nil {
 		return err
 	}
-	version = strings.TrimSpace(version)
+	return f.TemplAt(ctx, strings.TrimSpace(version), args...)
+}
+
+// TemplAt runs a version of templ. It looks in the module cache first, so it needs the network once at most.
+func (f Folder) TemplAt(ctx context.Context, version string, args ...string) error {
 	command := exec.CommandContext(ctx, "templ", args...)
 	if installed, _ := f.Run(ctx, "templ", "version"); strings.TrimSpace(installed) != version {
 		settings, err := f.Run(ctx, "go", "env", "GOMODCACHE", "GOPROXY")
