@@ -12,13 +12,7 @@ import (
 // FindEmailOwner returns the user who has verified email, in any spelling of its domain.
 // Older data may have a user for each spelling, so the one that was asked for comes first.
 func (q *Queries) FindEmailOwner(ctx context.Context, email string) (*models.User, error) {
-	owner, err := find(ctx, q, userFields, `
-		SELECT `+userColumns+` FROM users WHERE email IN ($1, $2, $3) AND email_verified ORDER BY email <> $1, id`,
-		email, models.ASCIIEmail(email), models.UnicodeEmail(email))
-	if err != nil || owner != nil {
-		return owner, err
-	}
-	return q.findOddSpelling(ctx, email, `email_verified`)
+	return q.findInAnySpelling(ctx, email, `email_verified`, `email <> $1, id`)
 }
 
 // FindAddressee returns the user who most likely reads mail to email: the one who has verified it, or has just
@@ -41,33 +35,28 @@ func (q *Queries) FindAddressee(ctx context.Context, email string, now time.Time
 
 // EmailIsNamed reports whether any user has this address without having verified it.
 func (q *Queries) EmailIsNamed(ctx context.Context, email string) (bool, error) {
-	named, err := q.exists(ctx, `SELECT 1 FROM users WHERE email IN ($1, $2, $3) AND NOT email_verified`,
-		email, models.ASCIIEmail(email), models.UnicodeEmail(email))
-	if err != nil || named {
-		return named, err
-	}
-	user, err := q.findOddSpelling(ctx, email, `NOT email_verified`)
+	user, err := q.findInAnySpelling(ctx, email, `NOT email_verified`, `id`)
 	return user != nil, err
 }
 
 // FindUnclaimedUser returns the user imported with this unverified address, if nobody has signed in as them.
 func (q *Queries) FindUnclaimedUser(ctx context.Context, email string) (*models.User, error) {
-	const isUnclaimed = `NOT email_verified AND import_unclaimed`
-	user, err := find(ctx, q, userFields, `
-		SELECT `+userColumns+` FROM users WHERE email IN ($1, $2, $3) AND `+isUnclaimed+` ORDER BY id`,
-		email, models.ASCIIEmail(email), models.UnicodeEmail(email))
-	if err != nil || user != nil {
-		return user, err
-	}
-	return q.findOddSpelling(ctx, email, isUnclaimed)
+	return q.findInAnySpelling(ctx, email, `NOT email_verified AND import_unclaimed`, `id`)
 }
 
-// findOddSpelling finds a domain that was stored with a capital such as Ä, or only partly in punycode.
-// Such spellings are too many to list, so it looks among the users with the same text before the @.
-func (q *Queries) findOddSpelling(ctx context.Context, email, condition string) (*models.User, error) {
-	if models.ASCIIEmail(email) == models.UnicodeEmail(email) {
-		return nil, nil
+// findInAnySpelling returns a user who has email, in any spelling of its domain, and who meets condition.
+// If several have one of the usual spellings, order says which comes first.
+func (q *Queries) findInAnySpelling(ctx context.Context, email, condition, order string) (*models.User, error) {
+	ascii, unicode := models.ASCIIEmail(email), models.UnicodeEmail(email)
+	user, err := find(ctx, q, userFields, `
+		SELECT `+userColumns+` FROM users WHERE email IN ($1, $2, $3) AND `+condition+` ORDER BY `+order,
+		email, ascii, unicode)
+	if err != nil || user != nil || ascii == unicode {
+		return user, err
 	}
+
+	// An international domain may have been stored with a capital such as Ä, or only partly in punycode.
+	// Such spellings are too many to list, so this looks among the users with the same text before the @.
 	prefix := strings.ToLower(email[:strings.LastIndex(email, "@")+1])
 	users, err := list(ctx, q, userFields, `
 		SELECT `+userColumns+` FROM user_terms t JOIN users ON users.id = t.user_id
