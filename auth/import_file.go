@@ -93,17 +93,15 @@ type firstLines map[[12]byte][2]int32
 // It is as suspect as the second: it may be a stranger's, or lack the other row's ban.
 func (s *Service) findFirstLines(file *userfile.File) firstLines {
 	lines := firstLines{}
-	for batch, err := range s.importBatches(file) {
+	for row, err := range file.Rows() {
 		if err != nil {
 			break // CheckImport meets the same error, and reports it after the faults of earlier rows.
 		}
-		for _, account := range batch {
-			for _, key := range account.uniqueKeys() {
-				pair := lines[key.hash]
-				if free := slices.Index(pair[:], 0); free >= 0 {
-					pair[free] = int32(account.row.Line)
-					lines[key.hash] = pair
-				}
+		for _, key := range s.prepareImport(row).uniqueKeys() {
+			pair := lines[key.hash]
+			if free := slices.Index(pair[:], 0); free >= 0 {
+				pair[free] = int32(row.Line)
+				lines[key.hash] = pair
 			}
 		}
 	}

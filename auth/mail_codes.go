@@ -81,7 +81,7 @@ func (s *Service) UseMailCode(ctx context.Context, v Visitor, typed string) (Out
 		return Outcome{}, err
 	}
 	return s.enter(ctx, v, way.method, func(t *txn) (Outcome, error) {
-		if subtle.ConstantTimeCompare(hash(v.Browser, plainMailCode(typed)), awaited.CodeHash) != 1 {
+		if subtle.ConstantTimeCompare(hash(v.Browser, plainCode(typed)), awaited.CodeHash) != 1 {
 			return Outcome{}, errWrongMailCode
 		}
 		l, err := t.takeLinkOfCode(ctx, awaited)
@@ -106,8 +106,8 @@ func (t *txn) takeLinkOfCode(ctx context.Context, awaited awaitedCode) (link, er
 	return l, t.DeleteTicket(ctx, awaited.LinkID)
 }
 
-// plainMailCode drops the spaces, dashes and invisible characters that come along with copied text.
-func plainMailCode(typed string) string {
+// plainCode drops the spaces, dashes and invisible characters that come along with copied text.
+func plainCode(typed string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.In(r, unicode.White_Space, unicode.Dash, unicode.Cf) {
 			return -1

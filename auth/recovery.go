@@ -33,10 +33,8 @@ func (s *Service) Recover(ctx context.Context, admin Visitor, userID, typed stri
 		if err := t.checkAddressIsFree(ctx, user, email); err != nil {
 			return err
 		}
-		if err := t.auditSecretsToRemove(ctx, user.ID, models.SecretPassword, models.SecretTOTP); err != nil {
-			return err
-		}
-		if err := t.removeAllSecrets(ctx, user.ID); err != nil {
+		all := []models.Secret{models.SecretPassword, models.SecretTOTP, models.SecretRecoveryCodes}
+		if err := t.removeSuspectSecrets(ctx, user.ID, all); err != nil {
 			return err
 		}
 		if err := t.removeAddedSince(ctx, user, time.Time{}); err != nil {
@@ -65,8 +63,9 @@ func (s *Service) UseRecoveryLink(ctx context.Context, v Visitor, token string) 
 	})
 }
 
-// auditSecretsToRemove audits the removal of each of these secrets that the user has, for the review page to list.
-func (t *txn) auditSecretsToRemove(ctx context.Context, userID string, secrets ...models.Secret) error {
+// removeSuspectSecrets removes secrets that an intruder may know.
+// It audits the removal of a password or a second factor that the user had, for the review page to list.
+func (t *txn) removeSuspectSecrets(ctx context.Context, userID string, secrets []models.Secret) error {
 	credentials, err := t.Credentials(ctx, userID)
 	if err != nil {
 		return err
@@ -77,9 +76,11 @@ func (t *txn) auditSecretsToRemove(ctx context.Context, userID string, secrets .
 		}
 	}
 	if len(credentials.SealedTOTP) > 0 && slices.Contains(secrets, models.SecretTOTP) {
-		return t.audit(ctx, userID, models.EventTOTPDisabled, "")
+		if err := t.audit(ctx, userID, models.EventTOTPDisabled, ""); err != nil {
+			return err
+		}
 	}
-	return nil
+	return t.removeSecrets(ctx, userID, secrets...)
 }
 
 // removeAddedSince removes the identities and passkeys that were added at or after since, or all if since is zero.

@@ -169,9 +169,12 @@ func (t *txn) meetFormerOwner(
 	if err := t.limit(ctx, mailsBy(t.v), mailsTo(LinkUndo, a.Email, "")); err != nil {
 		return Outcome{}, err
 	}
+	if err := t.keepMailRequest(ctx, LinkUndo, link{ChangeID: change.ID}); err != nil {
+		return Outcome{}, err
+	}
 	notice := locales.Of(ctx).T(
 		"The account for %s has moved to another address. We sent you a link that can undo that.", a.Email)
-	return Outcome{Next: pathCheckEmail, Notice: notice}, t.sendUndoLink(ctx, change)
+	return Outcome{Next: pathCheckEmail, Notice: notice}, t.remindOfUndo(ctx, change)
 }
 
 // obstaclesToConnecting reports whether the account has another identity at p, and whether its owner must confirm.

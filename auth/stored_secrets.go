@@ -1,7 +1,6 @@
 // The secrets of a sign-in method stay in the database when its feature is removed, and work again if it comes back.
 // So this file belongs to no feature: a recovery must still delete an intruder's secrets, and an account with a second
 // factor must still be protected.
-// So this file belongs to no feature: an intruder's secrets must go, and a second factor must hold, either way.
 
 package auth
 
@@ -18,10 +17,6 @@ const openedByReset = "password reset"
 
 var errUncheckableFactor = models.Errorf(models.Forbidden, "This account has two-factor authentication, "+
 	"which this app no longer offers. Contact us, and we will let you in again.")
-
-func (t *txn) removeAllSecrets(ctx context.Context, userID string) error {
-	return t.removeSecrets(ctx, userID, models.SecretPassword, models.SecretTOTP, models.SecretRecoveryCodes)
-}
 
 func (t *txn) removeSecrets(ctx context.Context, userID string, secrets ...models.Secret) error {
 	credentials, err := t.Credentials(ctx, userID)

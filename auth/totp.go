@@ -9,7 +9,6 @@ import (
 	"image/png"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/pquerna/otp"
 	"github.com/pquerna/otp/totp"
@@ -191,10 +190,5 @@ func (t *txn) useCode(ctx context.Context, credentials *models.Credentials, code
 
 // compact normalises a typed code: it drops spaces and dashes, and converts to lower case and ASCII digits.
 func compact(code string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.White_Space, unicode.Dash, unicode.Cf) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, models.ASCIIDigits(norm.NFKC.String(code)))
+	return strings.ToLower(plainCode(norm.NFKC.String(code)))
 }

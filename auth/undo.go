@@ -87,14 +87,6 @@ func (t *txn) remindOfUndo(ctx context.Context, change *models.AddressChange) er
 	})
 }
 
-// sendUndoLink is like remindOfUndo, but also lets the visitor ask for the mail again.
-func (t *txn) sendUndoLink(ctx context.Context, change *models.AddressChange) error {
-	if err := t.keepMailRequest(ctx, LinkUndo, link{ChangeID: change.ID}); err != nil {
-		return err
-	}
-	return t.remindOfUndo(ctx, change)
-}
-
 func (s *Service) sendUndoLinkAgain(ctx context.Context, v Visitor, changeID string) error {
 	return s.change(ctx, v, func(t *txn) error {
 		change, err := t.openChange(ctx, changeID)
@@ -173,10 +165,7 @@ func (t *txn) undo(ctx context.Context, user *models.User, changeID string) erro
 	if err != nil {
 		return err
 	}
-	if err := t.auditSecretsToRemove(ctx, user.ID, suspect...); err != nil {
-		return err
-	}
-	if err := t.removeSecrets(ctx, user.ID, suspect...); err != nil {
+	if err := t.removeSuspectSecrets(ctx, user.ID, suspect); err != nil {
 		return err
 	}
 	if err := t.removeAddedSince(ctx, user, suspectFrom(change)); err != nil {
