@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/alexedwards/argon2id"
+	"golang.org/x/sync/semaphore"
 	"golang.org/x/text/unicode/norm"
 
 	"example.com/foyer/models"
@@ -52,45 +53,36 @@ func isPattern(password string) bool {
 }
 
 // Hasher runs Argon2id. Each run takes 19 MiB, so only a few go at once.
-type Hasher struct{ slots chan struct{} }
+type Hasher struct{ slots *semaphore.Weighted }
 
 // NewHasher returns a hasher with a slot for each processor, up to four.
-func NewHasher() Hasher { return Hasher{make(chan struct{}, min(runtime.GOMAXPROCS(0), 4))} }
+func NewHasher() Hasher { return Hasher{semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4)))} }
 
 // Hash uses OWASP's parameters. NFKC makes a password the same on every keyboard.
-func (h Hasher) Hash(ctx context.Context, password string) (hash string, err error) {
-	err = h.inSlot(ctx, func() (err error) {
-		hash, err = argon2id.CreateHash(norm.NFKC.String(password),
-			&argon2id.Params{Memory: 19 * 1024, Iterations: 2, Parallelism: 1, SaltLength: 16, KeyLength: 32})
-		return err
-	})
-	return hash, err
+func (h Hasher) Hash(ctx context.Context, password string) (string, error) {
+	if err := h.slots.Acquire(ctx, 1); err != nil {
+		return "", err
+	}
+	defer h.slots.Release(1)
+
+	return argon2id.CreateHash(norm.NFKC.String(password),
+		&argon2id.Params{Memory: 19 * 1024, Iterations: 2, Parallelism: 1, SaltLength: 16, KeyLength: 32})
 }
 
 // Matches reports whether a password matches a hash.
 // It does the same work for an empty hash, so that its timing does not reveal who has a password.
-func (h Hasher) Matches(ctx context.Context, password, hash string) (ok bool, err error) {
+func (h Hasher) Matches(ctx context.Context, password, hash string) (bool, error) {
 	if hash == "" {
-		_, err = h.Hash(ctx, password)
+		_, err := h.Hash(ctx, password)
 		return false, err
 	}
-	err = h.inSlot(ctx, func() (err error) {
-		if IsForeign(hash) {
-			ok, err = matchesForeign(password, hash)
-		} else {
-			ok, err = argon2id.ComparePasswordAndHash(norm.NFKC.String(password), hash)
-		}
-		return err
-	})
-	return ok, err
-}
-
-func (h Hasher) inSlot(ctx context.Context, work func() error) error {
-	select {
-	case h.slots <- struct{}{}:
-		defer func() { <-h.slots }()
-		return work()
-	case <-ctx.Done():
-		return ctx.Err()
+	if err := h.slots.Acquire(ctx, 1); err != nil {
+		return false, err
 	}
+	defer h.slots.Release(1)
+
+	if IsForeign(hash) {
+		return matchesForeign(password, hash)
+	}
+	return argon2id.ComparePasswordAndHash(norm.NFKC.String(password), hash)
 }

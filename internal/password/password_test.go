@@ -13,8 +13,8 @@ func TestEveryCheckHashesAndWaitsForASlot(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for range cap(h.slots) {
-		h.slots <- struct{}{}
+	for h.slots.TryAcquire(1) {
+		t.Log("a slot is taken")
 	}
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
