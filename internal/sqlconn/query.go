@@ -71,8 +71,9 @@ func Column[T any](value *T) []any { return []any{value} }
 
 // run does what every statement needs: it converts the arguments, calls send with them, and explains a failure.
 func (q *Queries) run(ctx context.Context, query string, args []any, send func(context.Context, []any) error) error {
+	// After the database has aborted a transaction, a statement would run on its own.
 	if q.tx != nil && q.tx.failure != nil {
-		return q.tx.usable()
+		return q.tx.failure
 	}
 	if q.db.warnings != nil && hasQuestionMark(query) {
 		q.db.warnings.WarnContext(ctx, questionMarkAdvice, "query", query)
@@ -85,7 +86,7 @@ func (q *Queries) run(ctx context.Context, query string, args []any, send func(c
 	defer cancel()
 	err = q.db.explain(send(ctx, columns), query)
 	if q.tx != nil && endsTransaction(err) {
-		q.tx.failure = err
+		q.tx.failure = fmt.Errorf("the transaction cannot go on after a failed statement: %w", err)
 	}
 	return err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"runtime"
 	"strings"
 )
@@ -62,22 +61,14 @@ func (q *Queries) InTx(ctx context.Context, fn func(tx *Queries) error) error {
 }
 
 func (db *DB) commit(ctx context.Context, tx *txState) error {
-	if err := tx.usable(); err != nil {
-		return err
+	if tx.failure != nil {
+		return tx.failure
 	}
 	err := tx.Commit()
 	if errors.Is(err, sql.ErrTxDone) && ctx.Err() != nil {
 		err = ctx.Err()
 	}
 	return db.explain(err, "COMMIT")
-}
-
-// usable keeps statements from running on their own after the database has aborted the transaction.
-func (tx *txState) usable() error {
-	if tx.failure != nil {
-		return fmt.Errorf("the transaction cannot go on after a failed statement: %w", tx.failure)
-	}
-	return nil
 }
 
 // AfterCommit runs fn once the transaction has committed, and never if it fails.
