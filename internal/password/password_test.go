@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"testing"
+	"time"
 )
 
 // With every slot taken, only a call that does no hashing could return.
@@ -16,11 +17,11 @@ func TestEveryCheckHashesAndWaitsForASlot(t *testing.T) {
 	for h.slots.TryAcquire(1) {
 		t.Log("a slot is taken")
 	}
-	ended, cancel := context.WithCancel(t.Context())
-	cancel()
 	for _, stored := range []string{hash, "", foreignPrefix + hash} {
-		if _, err := h.Matches(ended, "a guess", stored); !errors.Is(err, context.Canceled) {
+		brief, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+		if _, err := h.Matches(brief, "a guess", stored); !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("against %q: %v", stored, err)
 		}
+		cancel()
 	}
 }
