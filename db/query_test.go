@@ -71,39 +71,50 @@ func TestAWriteRefusesBadText(t *testing.T) {
 	check.Equal(t, "the rows", ids, []string{"0", "a\uFFFD", "z"})
 }
 
-func TestAReadWithBadTextFindsNothing(t *testing.T) {
+func TestInAReadBadTextEqualsNothing(t *testing.T) {
 	t.Parallel()
 	db, ctx := scratch(t, createProbes, threeProbes), t.Context()
 	inAndOutOfTx(t, db, func(q *Queries, bad any) {
-		for _, query := range []string{
-			`SELECT id FROM probes WHERE id = $1`,
-			`SELECT id FROM probes WHERE id < $1`,
-			`SELECT id FROM probes WHERE id <> $1`,
-			`SELECT id FROM probes WHERE CAST($1 AS TEXT) IS NULL OR id = $1`,
-			"/* no DELETE */ select id from probes where id = $1 -- no UPDATE\n",
-			`WITH kept AS (SELECT id FROM probes WHERE id <> 'delete') SELECT id FROM kept WHERE id > $1`,
-			`select id from probes where id = $1 for update`,
+		for query, want := range map[string]int{
+			`SELECT id FROM probes WHERE id = $1`:                                                   0,
+			`SELECT id FROM probes WHERE CAST($1 AS TEXT) IS NULL OR id = $1`:                       0,
+			"/* no DELETE */ select id from probes where id = $1 -- no UPDATE\n":                    0,
+			`WITH p AS (SELECT id FROM probes WHERE id <> 'delete') SELECT id FROM p WHERE id = $1`: 0,
+			`SELECT id FROM probes WHERE id = 'z' OR id = $1`:                                       1,
+			`SELECT id FROM probes WHERE id IN ('0', 'z', $1)`:                                      2,
+			`SELECT id FROM probes WHERE id <> $1`:                                                  3,
 		} {
 			ids, err := list(ctx, q, column[string], query, bad)
-			check.True(t, query+" has no rows", ids == nil && err == nil, []any{ids, err})
-			_, err = get(ctx, q, column[string], query, bad)
-			check.True(t, query+" is not found", errors.Is(err, models.ErrNotFound), err)
+			must(t, err)
+			check.Equal(t, query, len(ids), want)
 		}
-		found, err := q.exists(ctx, `SELECT 1 FROM probes WHERE id = $1`, bad)
-		check.True(t, "no row exists", !found && err == nil, []any{found, err})
-		count, err := q.count(ctx, `SELECT COUNT(*) FROM probes WHERE id > $1`, bad)
-		check.True(t, "the count is 0", count == 0 && err == nil, []any{count, err})
+		_, err := get(ctx, q, column[string], `SELECT id FROM probes WHERE id = $1`, bad)
+		check.True(t, "it is not found", errors.Is(err, models.ErrNotFound), err)
+		if db.postgres {
+			_, err = get(ctx, q, column[string], `select id from probes where id = $1 for update`, bad)
+			check.True(t, "it is not found for an update", errors.Is(err, models.ErrNotFound), err)
+		}
 	})
 }
 
-func TestOnlyAReadTakesTheEpoch(t *testing.T) {
+func TestTheEpochIsComparedButNeverStored(t *testing.T) {
 	t.Parallel()
-	db, ctx := scratch(t, `CREATE TABLE probes (at BIGINT)`, `INSERT INTO probes VALUES (-1), (1)`), t.Context()
-	err := db.exec(ctx, `DELETE FROM probes WHERE at > $1`, time.Unix(0, 0))
-	check.True(t, "a write is refused", errors.Is(err, sqlvalue.ErrEpoch), err)
-	count, err := db.count(ctx, `SELECT COUNT(*) FROM probes WHERE at > $1`, time.Unix(0, 0))
+	db := scratch(t, `CREATE TABLE probes (at BIGINT UNIQUE)`, `INSERT INTO probes VALUES (-1), (1)`)
+	ctx, epoch := t.Context(), time.Unix(0, 0)
+	for _, stores := range []string{
+		`INSERT INTO probes VALUES ($1)`,
+		`UPDATE probes SET at = $1 WHERE at > $1`,
+		`INSERT INTO probes SELECT (SELECT 1 WHERE TRUE) * $1`,
+		`INSERT INTO probes VALUES (1) ON CONFLICT (at) WHERE TRUE DO UPDATE SET at = $1`,
+	} {
+		err := db.exec(ctx, stores, epoch)
+		check.True(t, stores+" is refused", errors.Is(err, sqlvalue.ErrEpoch), err)
+	}
+	must(t, db.exec(ctx, `UPDATE probes SET at = 2 WHERE at > $1`, epoch))
+	must(t, db.exec(ctx, `DELETE FROM probes WHERE at < $1`, epoch))
+	count, err := db.count(ctx, `SELECT COUNT(*) FROM probes WHERE at = 2 OR at < $1`, epoch)
 	must(t, err)
-	check.Equal(t, "rows since 1970", count, 1)
+	check.Equal(t, "rows", count, 1)
 }
 
 func TestASliceIsNeverOneItemOfIN(t *testing.T) {

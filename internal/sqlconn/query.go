@@ -25,7 +25,11 @@ func (q *Queries) Exec(ctx context.Context, query string, args ...any) error {
 	if q.tx == nil {
 		return q.db.Tx(ctx, func(tx *Queries) error { return tx.Exec(ctx, query, args...) })
 	}
-	return q.run(ctx, query, args, func(ctx context.Context, columns []any) (err error) {
+	columns, err := toColumns(query, args, true)
+	if err != nil {
+		return err
+	}
+	return q.run(ctx, query, func(ctx context.Context) (err error) {
 		if q.db.Postgres {
 			_, err = q.tx.ExecContext(ctx, query, columns...)
 		} else {
@@ -38,16 +42,19 @@ func (q *Queries) Exec(ctx context.Context, query string, args ...any) error {
 // List returns every row. fields gives a T's scan targets, in the order of the query's columns.
 func List[T any](ctx context.Context, q *Queries, fields func(*T) []any, query string, args ...any) ([]T, error) {
 	var items []T
-	var err error
 	writes := changeIn(query) != ""
-	if writes && q.tx == nil {
-		// A statement such as INSERT … RETURNING is a write, and every write has a transaction.
+	columns, err := toColumns(query, args, writes)
+	switch {
+	case err != nil:
+		return nil, err
+	// A statement such as INSERT … RETURNING is a write, and every write has a transaction.
+	case writes && q.tx == nil:
 		err = q.db.Tx(ctx, func(tx *Queries) (err error) {
 			items, err = List(ctx, tx, fields, query, args...)
 			return err
 		})
-	} else {
-		err = q.run(ctx, query, args, func(ctx context.Context, columns []any) error {
+	default:
+		err = q.run(ctx, query, func(ctx context.Context) error {
 			rows, err := q.rows(ctx, query, columns)
 			if err == nil {
 				items, err = scanAll(rows, fields)
@@ -55,10 +62,6 @@ func List[T any](ctx context.Context, q *Queries, fields func(*T) []any, query s
 			// SQLite's driver does not check the deadline after the last row.
 			return cmp.Or(err, ctx.Err())
 		})
-	}
-	// A statement with bad text is never sent. No row holds such text, so a read has simply found nothing.
-	if !writes && errors.Is(err, sqlvalue.ErrBadText) {
-		return nil, nil
 	}
 	if err != nil {
 		return nil, err
@@ -69,8 +72,8 @@ func List[T any](ctx context.Context, q *Queries, fields func(*T) []any, query s
 // Column is the fields function of a query with one column.
 func Column[T any](value *T) []any { return []any{value} }
 
-// run does what every statement needs: it converts the arguments, calls send with them, and explains a failure.
-func (q *Queries) run(ctx context.Context, query string, args []any, send func(context.Context, []any) error) error {
+// run does what every statement needs: it calls send with a deadline, and explains a failure.
+func (q *Queries) run(ctx context.Context, query string, send func(context.Context) error) error {
 	// After the database has aborted a transaction, a statement would run on its own.
 	if q.tx != nil && q.tx.failure != nil {
 		return q.tx.failure
@@ -78,13 +81,9 @@ func (q *Queries) run(ctx context.Context, query string, args []any, send func(c
 	if q.db.warnings != nil && hasQuestionMark(query) {
 		q.db.warnings.WarnContext(ctx, questionMarkAdvice, "query", query)
 	}
-	columns, err := toColumns(query, args)
-	if err != nil {
-		return err
-	}
 	ctx, cancel := q.db.bound(ctx)
 	defer cancel()
-	err = q.db.explain(send(ctx, columns), query)
+	err := q.db.explain(send(ctx), query)
 	if q.tx != nil && endsTransaction(err) {
 		q.tx.failure = fmt.Errorf("the transaction cannot go on after a failed statement: %w", err)
 	}
@@ -94,7 +93,7 @@ func (q *Queries) run(ctx context.Context, query string, args []any, send func(c
 // RunRaw lets a library send its own SQL, with the deadline and the error handling of any other statement.
 // Outside a transaction, fn gets a nil tx.
 func (q *Queries) RunRaw(ctx context.Context, fn func(ctx context.Context, tx *sql.Tx) error) error {
-	return q.run(ctx, "", nil, func(ctx context.Context, _ []any) error {
+	return q.run(ctx, "", func(ctx context.Context) error {
 		if q.tx == nil {
 			return fn(ctx, nil)
 		}
@@ -127,11 +126,22 @@ func scanAll[T any](rows *sql.Rows, fields func(*T) []any) ([]T, error) {
 
 var errSliceForIN = errors.New("a slice is one value, so IN would not look at its items; use inList")
 
+// unmatchedText is what a read gets in place of text that cannot be stored, so that a bad id from a URL is not found.
+// Unicode reserves U+FFFF for such uses. The quotes make it valid JSON, which a search on SQLite needs.
+const unmatchedText = "\"\uFFFF\""
+
 // toColumns converts a statement's arguments. If one is refused, the statement must not be sent.
-func toColumns(query string, args []any) ([]any, error) {
+func toColumns(query string, args []any, writes bool) ([]any, error) {
 	columns := make([]any, len(args))
 	for i, arg := range args {
 		column, err := sqlvalue.ToColumn(arg)
+		if errors.Is(err, sqlvalue.ErrBadText) && !writes {
+			column, err = unmatchedText, nil
+		}
+		// The epoch cannot be stored, but a statement may compare with it.
+		if errors.Is(err, sqlvalue.ErrEpoch) && (!writes || isOnlyInWhere(query, i+1)) {
+			err = nil
+		}
 		switch listTakenBy(query, i+1, arg) {
 		case "IN":
 			err = errSliceForIN
@@ -140,10 +150,6 @@ func toColumns(query string, args []any) ([]any, error) {
 			if texts, ok := arg.([]string); ok && !sqlvalue.Storable(strings.Join(texts, " ")) {
 				err = sqlvalue.ErrBadText
 			}
-		}
-		// The epoch cannot be stored, but a read may compare with it.
-		if errors.Is(err, sqlvalue.ErrEpoch) && changeIn(query) == "" {
-			err = nil
 		}
 		if err != nil {
 			return nil, fmt.Errorf("argument $%d, a %T: %w", i+1, arg, err)

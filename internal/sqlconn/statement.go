@@ -47,6 +47,15 @@ func changeIn(query string) string {
 	return ""
 }
 
+// isOnlyInWhere reports whether a write has the nth argument in its final WHERE, and nowhere else. In doubt it says no.
+func isOnlyInWhere(query string, n int) bool {
+	words, placeholder := sqlWords(query), "$"+strconv.Itoa(n)
+	where := max(slices.Index(words, "WHERE"), 0)
+	before, after := words[:where], words[where:]
+	isFinal := where > 0 && !slices.Contains(before, "SELECT") && !slices.Contains(after, "SET")
+	return isFinal && slices.Contains(after, placeholder) && !slices.Contains(before, placeholder)
+}
+
 // listTakenBy returns the keyword that takes the nth argument as a list, if it is a slice: IN, for "id IN ($1)".
 func listTakenBy(query string, n int, arg any) string {
 	argType := reflect.TypeOf(arg)
