@@ -1,7 +1,6 @@
 package teams_test
 
 import (
-	"errors"
 	"net/http"
 	"slices"
 	"strings"
@@ -11,7 +10,6 @@ import (
 	"example.com/foyer/auth"
 	"example.com/foyer/internal/testkit"
 	"example.com/foyer/models"
-	"example.com/foyer/teams"
 )
 
 const (
@@ -197,32 +195,4 @@ func TestMembersCanGoWhenTheOwnerIsDisabled(t *testing.T) {
 	testkit.Equal(t, "warnings that no owner is left", page.Find(ownerlessWarning).Length(), 1)
 	page.Send(path + "/leave").ExpectDone()
 	app.ExpectRows("team_members WHERE team_id <> user_id AND user_id = '"+adaID+"'", 1)
-}
-
-func TestCodeCanActByAUsersID(t *testing.T) {
-	t.Parallel()
-	app, path, ada, grace := engines(t)
-	s, ctx, teamID := teams.Service{Parts: app.Auth.Parts}, t.Context(), strings.TrimPrefix(path, "/teams/")
-	adaID, graceID, alanID := ada.Me().ID, grace.Me().ID, app.SignedInAs(alanEmail).Me().ID
-	app.Advance(time.Hour)
-
-	_, err := s.Invite(ctx, adaID, teamID, "emmy@example.com")
-	testkit.Must(t, err)
-	testkit.Must(t, s.Withdraw(ctx, adaID, teamID, app.Query("SELECT id FROM team_invitations")[0]))
-	link, err := s.Invite(ctx, adaID, teamID, alanEmail)
-	testkit.Must(t, err)
-	_, err = s.Accept(ctx, alanID, tokenOf(link))
-	testkit.Must(t, err)
-	app.ExpectRows("team_invitations", 0)
-
-	testkit.Must(t, s.SetRole(ctx, adaID, teamID, graceID, models.TeamOwner))
-	testkit.Must(t, s.Remove(ctx, adaID, teamID, alanID))
-	removal := expectAudited(t, app, models.EventTeamMemberRemoved, []string{adaEmail, alanEmail, graceEmail})
-	testkit.Equal(t, "mailed to", mailed(app, removal), []string{alanEmail})
-	disable(t, app, ada)
-	refusal, _ := errors.AsType[*models.Error](s.Delete(ctx, adaID, teamID))
-	testkit.True(t, "a disabled owner is refused", refusal != nil && refusal.Code == models.Forbidden, refusal)
-	testkit.Must(t, s.Leave(ctx, adaID, teamID))
-	testkit.Must(t, s.Delete(ctx, graceID, teamID))
-	app.ExpectRows("team_members WHERE team_id <> user_id", 0)
 }

@@ -69,6 +69,7 @@ func render(c echo.Context, view templ.Component) error { return web.Render(c, v
 
 func requireUser(next echo.HandlerFunc) echo.HandlerFunc { return websession.RequireUser(next) }
 
+// feature:passwords
 func requireVerified(next echo.HandlerFunc) echo.HandlerFunc { return websession.RequireVerified(next) }
 
 func (s *server) requireRecent(next echo.HandlerFunc) echo.HandlerFunc {
