@@ -157,7 +157,7 @@ func TestRandomIntrudersWhoMovedTheAccountAreShutOut(t *testing.T) {
 
 func intrudeAndRecover(t *testing.T, seed uint64, how theft) (way string) {
 	random := rand.New(rand.NewPCG(seed, 1))
-	app := testkit.StartStarter(t, testkit.Env("RATE_LIMITS", "off"))
+	app := startForRandomSteps(t)
 	owner, intruder := actor{0, app.Browser()}, actor{1, app.Browser()}
 	first := app.SignedInAs(owner.email(0))
 	first.Post(passwordPath, "password", owner.password()) // feature:passwords

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"example.com/foyer/auth"
 	"example.com/foyer/internal/testkit"
 )
 
@@ -146,6 +147,14 @@ func runSeeds(t *testing.T, batch uint64, wanted []string, scenario func(t *test
 	testkit.Equal(t, "what no run came to", strings.Join(missing, ", "), "")
 }
 
+func startForRandomSteps(t *testing.T) *testkit.App {
+	t.Helper()
+	return testkit.StartStarter(t,
+		testkit.Env("RATE_LIMITS", "off"),
+		testkit.Setup(auth.UseCheapHash), // feature:passwords
+	)
+}
+
 // No actor ever shares a credential, a mailbox or a browser. So whoever is in an account that another
 // made, or has their identity or verified address on it, got there without proving anything of it.
 func TestRandomLivesKeepAccountsApart(t *testing.T) {
@@ -155,7 +164,7 @@ func TestRandomLivesKeepAccountsApart(t *testing.T) {
 		"accounts_merged", // feature:merge
 	}
 	runSeeds(t, 6, kinds, func(t *testing.T, seed uint64) (happened []string) {
-		app := testkit.StartStarter(t, testkit.Env("RATE_LIMITS", "off"))
+		app := startForRandomSteps(t)
 		random := rand.New(rand.NewPCG(seed, 0))
 		actors := []actor{{0, app.Browser()}, {1, app.Browser()}, {2, app.Browser()}}
 		makers, all := map[string]int{}, steps()

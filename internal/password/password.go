@@ -53,20 +53,25 @@ func isPattern(password string) bool {
 }
 
 // Hasher runs Argon2id. Each run takes 19 MiB, so only a few go at once.
-type Hasher struct{ slots *semaphore.Weighted }
+type Hasher struct {
+	Params argon2id.Params
+	slots  *semaphore.Weighted
+}
 
-// NewHasher returns a hasher with a slot for each processor, up to four.
-func NewHasher() Hasher { return Hasher{semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4)))} }
+// NewHasher returns a hasher with OWASP's parameters, and a slot for each processor, up to four.
+func NewHasher() Hasher {
+	params := argon2id.Params{Memory: 19 * 1024, Iterations: 2, Parallelism: 1, SaltLength: 16, KeyLength: 32}
+	return Hasher{params, semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4)))}
+}
 
-// Hash uses OWASP's parameters. NFKC makes a password the same on every keyboard.
+// Hash first applies NFKC, which makes a password the same on every keyboard.
 func (h Hasher) Hash(ctx context.Context, password string) (string, error) {
 	if err := h.slots.Acquire(ctx, 1); err != nil {
 		return "", err
 	}
 	defer h.slots.Release(1)
 
-	return argon2id.CreateHash(norm.NFKC.String(password),
-		&argon2id.Params{Memory: 19 * 1024, Iterations: 2, Parallelism: 1, SaltLength: 16, KeyLength: 32})
+	return argon2id.CreateHash(norm.NFKC.String(password), &h.Params)
 }
 
 // Matches reports whether a password matches a hash.
