@@ -65,11 +65,8 @@ func New(
 	if err != nil {
 		return nil, err
 	}
-	s := &server{
-		Parts: accounts.Parts,
-		auth:  accounts,
-		web:   shared,
-	}
+	s := &server{Parts: accounts.Parts, auth: accounts, web: shared}
+	// Make your services here.
 
 	e := s.web.Echo
 	s.healthRoutes(e)
