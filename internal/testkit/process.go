@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -10,13 +11,16 @@ import (
 	"testing"
 )
 
-// FreePort returns a loopback port that nothing listens on.
-func FreePort(t testing.TB) string {
+// FreePort returns a loopback port that nothing listens on. It is below the ports that the system hands out by itself,
+// so that another test's connection does not take it before the caller does.
+func FreePort(t testing.TB) (port string) {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	Must(t, err)
-	defer listener.Close()
-	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
+	Eventually(t, "a port is free", func() bool {
+		port = strconv.Itoa(12000 + rand.IntN(20000))
+		listener, err := net.Listen("tcp", "127.0.0.1:"+port)
+		return err == nil && listener.Close() == nil
+	})
+	return port
 }
 
 // Launch starts a process, waits until it prints ready, and kills it when the test ends.
