@@ -43,26 +43,29 @@ func (q *Queries) Exec(ctx context.Context, query string, args ...any) error {
 func List[T any](ctx context.Context, q *Queries, fields func(*T) []any, query string, args ...any) ([]T, error) {
 	var items []T
 	writes := changeIn(query) != ""
-	columns, err := toColumns(query, args, writes)
-	switch {
-	case err != nil:
-		return nil, err
 	// A statement such as INSERT … RETURNING is a write, and every write has a transaction.
-	case writes && q.tx == nil:
-		err = q.db.Tx(ctx, func(tx *Queries) (err error) {
+	if writes && q.tx == nil {
+		err := q.db.Tx(ctx, func(tx *Queries) (err error) {
 			items, err = List(ctx, tx, fields, query, args...)
 			return err
 		})
-	default:
-		err = q.run(ctx, query, func(ctx context.Context) error {
-			rows, err := q.rows(ctx, query, columns)
-			if err == nil {
-				items, err = scanAll(rows, fields)
-			}
-			// SQLite's driver does not check the deadline after the last row.
-			return cmp.Or(err, ctx.Err())
-		})
+		if err != nil {
+			return nil, err
+		}
+		return items, nil
 	}
+	columns, err := toColumns(query, args, writes)
+	if err != nil {
+		return nil, err
+	}
+	err = q.run(ctx, query, func(ctx context.Context) error {
+		rows, err := q.rows(ctx, query, columns)
+		if err == nil {
+			items, err = scanAll(rows, fields)
+		}
+		// SQLite's driver does not check the deadline after the last row.
+		return cmp.Or(err, ctx.Err())
+	})
 	if err != nil {
 		return nil, err
 	}
