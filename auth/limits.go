@@ -26,6 +26,10 @@ func startsBy(v Visitor) rate {
 	return rate{name: "starts", uses: 1000, window: 10 * time.Minute, key: network(v.IP)}
 }
 
+func formsBy(v Visitor) rate {
+	return rate{name: "forms", uses: 1000, window: 10 * time.Minute, key: network(v.IP)}
+}
+
 func guessesBy(v Visitor) rate {
 	return rate{name: "guesses", uses: 100, window: 15 * time.Minute, key: network(v.IP)}
 }
@@ -74,13 +78,21 @@ func (s *Service) LimitAction(ctx context.Context, v Visitor, action string) err
 	return s.limit(ctx, actionsOf(v.Session.User.ID, action))
 }
 
+// LimitForms counts a form against the address of a visitor who is signed out. The app calls it before each handler.
+func (s *Service) LimitForms(ctx context.Context, v Visitor) error {
+	if v.Session != nil {
+		return nil
+	}
+	return s.limit(ctx, formsBy(v))
+}
+
 // limit counts a use before the work that it guards, so that parallel guesses cannot slip past it.
 func (s *Service) limit(ctx context.Context, rates ...rate) error {
 	// A read-only check comes first, so that a flood of refused requests causes no writes.
 	if err := s.read(Visitor{}).checkRates(ctx, rates); err != nil {
 		return err
 	}
-	return s.change(ctx, Visitor{}, func(t *txn) error { return t.limit(ctx, rates...) })
+	return s.changeWithoutFlush(ctx, Visitor{}, func(t *txn) error { return t.limit(ctx, rates...) })
 }
 
 func (t *txn) limit(ctx context.Context, rates ...rate) error {

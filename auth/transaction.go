@@ -21,13 +21,20 @@ type txn struct {
 
 // change runs fn in a transaction.
 func (s *Service) change(ctx context.Context, v Visitor, fn func(t *txn) error) error {
-	return s.DB.Tx(ctx, func(tx *db.Queries) error {
-		t := &txn{Queries: tx, s: s, v: v, now: s.Now()}
-		if v.Session != nil {
-			t.askerID = v.Session.User.ID
-		}
-		return fn(t)
-	})
+	return s.DB.Tx(ctx, func(tx *db.Queries) error { return fn(s.newTxn(tx, v)) })
+}
+
+// changeWithoutFlush is change for what a power cut may undo without harm.
+func (s *Service) changeWithoutFlush(ctx context.Context, v Visitor, fn func(t *txn) error) error {
+	return s.DB.TxWithoutFlush(ctx, func(tx *db.Queries) error { return fn(s.newTxn(tx, v)) })
+}
+
+func (s *Service) newTxn(tx *db.Queries, v Visitor) *txn {
+	t := &txn{Queries: tx, s: s, v: v, now: s.Now()}
+	if v.Session != nil {
+		t.askerID = v.Session.User.ID
+	}
+	return t
 }
 
 // read returns a txn that is not in a database transaction, for calls that change nothing.

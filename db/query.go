@@ -76,8 +76,13 @@ func DuplicateOf(err error, column string) bool { return sqlconn.DuplicateOf(err
 // Transactions
 
 // Tx runs fn as if no other transaction ran, and commits if fn returns nil.
-// On PostgreSQL fn may run twice, so query through tx alone, and leave other effects to tx.AfterCommit.
+// On PostgreSQL fn may run several times, so query through tx alone, and leave other effects to tx.AfterCommit.
 func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error { return db.InTx(ctx, fn) }
+
+// TxWithoutFlush is Tx for what may be lost in a power cut, such as a count. Its commit does not wait for the disk.
+func (db *DB) TxWithoutFlush(ctx context.Context, fn func(tx *Queries) error) error {
+	return db.engine.TxWithoutFlush(ctx, func(tx *sqlconn.Queries) error { return fn(&Queries{db: db, conn: tx}) })
+}
 
 // InTx runs fn as part of q's transaction. If q has none, fn gets one of its own.
 func (q *Queries) InTx(ctx context.Context, fn func(tx *Queries) error) error {

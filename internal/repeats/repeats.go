@@ -28,8 +28,9 @@ type Form struct {
 	core.Parts
 	Browser string // the secret in the browser's cookie, if it has one
 
-	claimed  sentForm
-	recorder *replyRecorder
+	claimed      sentForm
+	stopRenewing func()
+	recorder     *replyRecorder
 }
 
 // Find returns the reply that this browser got for the same form, or nil. It writes nothing.
@@ -39,7 +40,7 @@ func (f *Form) Find(c echo.Context) (*Reply, error) {
 		return nil, err
 	}
 	ctx := c.Request().Context()
-	return awaitReply(ctx, func() (*Reply, error) { return f.firstReply(ctx, &f.DB.Queries, form) })
+	return f.awaitReply(ctx, func() (*Reply, error) { return f.firstReply(ctx, &f.DB.Queries, form) })
 }
 
 // Claim is like Find, but if it returns nil, the form is this request's to handle. Call Release afterwards.
@@ -49,13 +50,15 @@ func (f *Form) Claim(c echo.Context) (*Reply, error) {
 		return nil, err
 	}
 	ctx := c.Request().Context()
-	first, err := awaitReply(ctx, func() (*Reply, error) { return f.claimIfNew(ctx, form) })
+	first, err := f.awaitReply(ctx, func() (*Reply, error) { return f.claimIfNew(ctx, form) })
 	if err != nil || first != nil {
 		return first, err
 	}
 	// The second click cancels this request. It must not stop half way, or the repeat would do that half again.
-	c.SetRequest(c.Request().WithContext(context.WithoutCancel(ctx)))
-	f.claimed, f.recorder = form, &replyRecorder{ResponseWriter: c.Response().Writer}
+	ctx = context.WithoutCancel(ctx)
+	c.SetRequest(c.Request().WithContext(ctx))
+	f.claimed, f.stopRenewing = form, f.keepClaim(ctx, form)
+	f.recorder = &replyRecorder{ResponseWriter: c.Response().Writer}
 	c.Response().Writer = f.recorder
 	return nil, nil
 }
@@ -65,6 +68,7 @@ func (f *Form) Release(c echo.Context) {
 	if f.recorder == nil {
 		return
 	}
+	f.stopRenewing()
 	// A middleware may have put the request's first context back.
 	ctx := context.WithoutCancel(c.Request().Context())
 	if err := f.saveReply(ctx, f.recorder.reply(c, f.Browser)); err != nil {

@@ -12,24 +12,37 @@ import (
 
 	"example.com/foyer/db"
 	"example.com/foyer/internal/keyring"
+	"example.com/foyer/models"
 )
 
 const (
-	formClaimLifetime = 2 * time.Minute // after this, the instance that took a form counts as dead
-	formReplyLifetime = 5 * time.Minute
+	renewEvery    = time.Second     // while a handler runs
+	deadAfter     = 5 * time.Second // without a renewal, the instance that took a form counts as dead
+	claimLifetime = 24 * time.Hour  // longer than an outage, after which someone may send the form again
+	replyLifetime = 5 * time.Minute
 )
 
-// Reply is the answer that a form got.
+// ErrMayBeSaved answers a form whose first handling has no known end, as after a crash.
+var ErrMayBeSaved = models.Errorf(models.Conflict,
+	"This form was sent before, and we cannot tell whether it was saved. Check that before you enter it again.")
+
+// Reply is the answer that a form got. Until there is one, it is a claim, which has only RenewedAt.
 type Reply struct {
-	Status    int // 0 while the form is being handled
+	RenewedAt time.Time `json:",omitzero"`
+	Status    int
 	Header    http.Header
 	Body      []byte
 	Browser   string // the browser's secret, if it had one
 	SessionID string // the session that the form left the browser in, if any
 }
 
+func (r *Reply) isClaim() bool { return r.Status == 0 }
+
 // Send answers a repeat.
 func (r *Reply) Send(c echo.Context) error {
+	if r.isClaim() {
+		return ErrMayBeSaved
+	}
 	maps.Copy(c.Response().Header(), r.Header)
 	return c.HTMLBlob(r.Status, r.Body)
 }
@@ -44,10 +57,10 @@ func (f sentForm) id() []byte {
 }
 
 // awaitReply calls find again for as long as another request is still handling the form.
-func awaitReply(ctx context.Context, find func() (*Reply, error)) (*Reply, error) {
+func (f *Form) awaitReply(ctx context.Context, find func() (*Reply, error)) (*Reply, error) {
 	for {
 		first, err := find()
-		if err != nil || first == nil || first.Status != 0 {
+		if err != nil || first == nil || !first.isClaim() || f.Now().Sub(first.RenewedAt) > deadAfter {
 			return first, err
 		}
 		select {
@@ -58,15 +71,33 @@ func awaitReply(ctx context.Context, find func() (*Reply, error)) (*Reply, error
 	}
 }
 
+// claimIfNew needs no flush: the handler's commit flushes the claim, and if there is none, nothing was saved.
 func (f *Form) claimIfNew(ctx context.Context, form sentForm) (first *Reply, err error) {
-	err = f.DB.Tx(ctx, func(tx *db.Queries) (err error) {
+	err = f.DB.TxWithoutFlush(ctx, func(tx *db.Queries) (err error) {
 		first, err = f.firstReply(ctx, tx, form)
 		if err != nil || first != nil {
 			return err
 		}
-		return tx.SaveFormReply(ctx, form.id(), nil, f.Now().Add(formClaimLifetime))
+		return f.save(ctx, tx, form, &Reply{RenewedAt: f.Now()}, claimLifetime)
 	})
 	return first, err
+}
+
+// keepClaim shows other requests that the handler is still running. After stop returns, it writes nothing more.
+func (f *Form) keepClaim(ctx context.Context, form sentForm) (stop func()) {
+	stopped := make(chan struct{})
+	renew := func(tx *db.Queries) error { return f.save(ctx, tx, form, &Reply{RenewedAt: f.Now()}, claimLifetime) }
+	go func() {
+		for {
+			select {
+			case <-stopped:
+				return
+			case <-time.After(renewEvery):
+				_ = f.DB.TxWithoutFlush(ctx, renew) // At worst, a repeat gets ErrMayBeSaved.
+			}
+		}
+	}()
+	return func() { stopped <- struct{}{} }
 }
 
 func (f *Form) firstReply(ctx context.Context, tx *db.Queries, form sentForm) (*Reply, error) {
@@ -75,7 +106,7 @@ func (f *Form) firstReply(ctx context.Context, tx *db.Queries, form sentForm) (*
 		return nil, err
 	}
 	var reply Reply
-	if len(*sealed) == 0 {
+	if len(*sealed) == 0 { // This is the claim of an older release.
 		return &reply, nil
 	}
 	plain, err := keyring.New(string(form)).Open("form reply", "", *sealed)
@@ -98,15 +129,21 @@ func (f *Form) firstReply(ctx context.Context, tx *db.Queries, form sentForm) (*
 }
 
 // saveReply replaces the claim with reply. With nil, it lets a repeat be handled afresh.
+// If a power cut undoes this, the claim remains, and a repeat gets ErrMayBeSaved.
 func (f *Form) saveReply(ctx context.Context, reply *Reply) error {
-	form := f.claimed
-	if reply == nil {
-		return f.DB.DeleteFormReply(ctx, form.id())
-	}
+	return f.DB.TxWithoutFlush(ctx, func(tx *db.Queries) error {
+		if reply == nil {
+			return tx.DeleteFormReply(ctx, f.claimed.id())
+		}
+		return f.save(ctx, tx, f.claimed, reply, replyLifetime)
+	})
+}
+
+func (f *Form) save(ctx context.Context, tx *db.Queries, form sentForm, reply *Reply, lifetime time.Duration) error {
 	plain, err := json.Marshal(reply)
 	if err != nil {
 		return err
 	}
 	sealed := keyring.New(string(form)).Seal("form reply", "", plain)
-	return f.DB.SaveFormReply(ctx, form.id(), sealed, f.Now().Add(formReplyLifetime))
+	return tx.SaveFormReply(ctx, form.id(), sealed, f.Now().Add(lifetime))
 }

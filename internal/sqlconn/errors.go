@@ -15,7 +15,13 @@ import (
 	"example.com/foyer/models"
 )
 
-var errDown = models.Errorf(models.Unavailable, "We cannot reach our data right now. Try again in a moment.")
+var (
+	errDown = models.Errorf(models.Unavailable, "We cannot reach our data right now. Try again in a moment.")
+	errBusy = models.Errorf(models.Unavailable, "We cannot save changes right now. Try again in a moment.")
+
+	errCommitUnknown = models.Errorf(models.Unavailable,
+		"We cannot tell whether that was saved. Check before you try again.")
+)
 
 // explain turns constraint violations and outages into errors that users may see, with the driver's as the cause.
 func (db *DB) explain(err error, query string) error {
@@ -29,12 +35,26 @@ func (db *DB) explain(err error, query string) error {
 		return models.ErrInUse.Because(err)
 	case brokeForeignKey(err):
 		return models.ErrMissingReference.Because(err)
+	case db.Postgres && unreachable(err) && query == "COMMIT":
+		return errCommitUnknown.Because(err)
 	case db.Postgres && unreachable(err):
 		return errDown.Because(err)
+	case lockedOrFull(err):
+		return errBusy.Because(err)
 	case postgresCode(err) != "" && hasQuestionMark(query):
 		return fmt.Errorf("%w: %s", err, questionMarkAdvice)
 	}
 	return err
+}
+
+// lockedOrFull includes SQLite's I/O errors, which is how it reports a disk quota.
+func lockedOrFull(err error) bool {
+	switch PrimaryCode(err) {
+	case sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR:
+		return true
+	}
+	code := postgresCode(err)
+	return strings.HasPrefix(code, classResources) || code == readOnlyTransaction
 }
 
 // endsTransaction reports a failure after which the database may have aborted the whole transaction.

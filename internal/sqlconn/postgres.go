@@ -25,9 +25,11 @@ const (
 	restrictViolation     = "23001"
 	pgForeignKeyViolation = "23503"
 	pgUniqueViolation     = "23505"
-	tooManyConnections    = "53300"
+	readOnlyTransaction   = "25006"
+	lockTimedOut          = "55P03"
 	classConnection       = "08"
 	classRollback         = "40" // a serialization failure or a deadlock
+	classResources        = "53" // out of disk, memory or connections
 	classShutdown         = "57P"
 )
 
@@ -66,57 +68,13 @@ func (db *DB) LimitConnections(most int) {
 	}
 }
 
-// transactOnPostgres gives the isolation that SQLite's single writer gives. Transactions run side by
-// side, serializably. One that collides runs again alone, so it cannot collide twice.
-func (db *DB) transactOnPostgres(ctx context.Context, run func(*txState) error) error {
-	ctx, cancel := db.bound(ctx)
-	defer cancel()
-	select {
-	case db.writerSlots <- struct{}{}:
-		defer func() { <-db.writerSlots }()
-	case <-ctx.Done():
-		return db.explain(ctx.Err(), "BEGIN")
-	}
-	// LOCK takes no snapshot, so a transaction sees all that committed while it waited.
-	again, err := db.tryOnPostgres(ctx, `LOCK TABLE write_lock IN ROW SHARE MODE`, run)
-	if again {
-		_, err = db.tryOnPostgres(ctx, `LOCK TABLE write_lock IN EXCLUSIVE MODE`, run)
-	}
-	return err
-}
-
-func (db *DB) tryOnPostgres(ctx context.Context, lock string, run func(*txState) error) (again bool, err error) {
-	begun, err := db.Writer.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelSerializable})
-	if err != nil {
-		return false, db.explain(err, "BEGIN")
-	}
-	defer begun.Rollback()
-	// An instance that freezes in a transaction must not hold up the others for long.
-	settings := `SET LOCAL idle_in_transaction_session_timeout = '30s'; `
-	if db.unflushed {
-		settings += `SET LOCAL synchronous_commit = off; `
-	}
-	if _, err := begun.ExecContext(ctx, settings+lock); err != nil {
-		return collided(err), db.explain(err, lock)
-	}
-	tx := &txState{Tx: begun}
-	err = run(tx)
-	// The caller may have replaced the statement's error with its own, so both are checked.
-	return collided(err) || collided(tx.failure), err
-}
-
-// collided reports a serialization failure, a deadlock, or a key that another transaction took or removed.
-func collided(err error) bool {
-	return strings.HasPrefix(postgresCode(err), classRollback) || brokeUniqueKey(err) || brokeForeignKey(err)
-}
-
-// unreachable reports a server that is down, shutting down or out of connections.
+// unreachable reports a server that is down or shutting down.
 func unreachable(err error) bool {
 	code := postgresCode(err)
 	refused := strings.HasPrefix(code, classShutdown) || strings.HasPrefix(code, classConnection)
 	cutOff := errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.ErrUnexpectedEOF)
 	_, network := errors.AsType[net.Error](err)
-	return refused || code == tooManyConnections || cutOff || network || pgconn.SafeToRetry(err)
+	return refused || cutOff || network || pgconn.SafeToRetry(err)
 }
 
 // postgresCode returns the server's error code, or "" if err is not from the server.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"io/fs"
 	"net/url"
@@ -56,20 +57,34 @@ func OpenFile(path, settings string) (*sql.DB, error) {
 	return sql.Open("sqlite", "file:"+url.PathEscape(path)+"?"+settings)
 }
 
-func (db *DB) transactOnSQLite(ctx context.Context, run func(*txState) error) error {
+func (db *DB) transactOnSQLite(ctx context.Context, flushes flush, run func(*txState) error) error {
 	waiting, cancel := context.WithTimeoutCause(ctx, writerPatience, errWriterHeld)
 	defer cancel()
 	conn, err := db.Writer.Conn(waiting)
 	if err != nil {
-		return cmp.Or(context.Cause(waiting), err)
+		return cmp.Or(context.Cause(waiting), db.explain(err, "BEGIN"))
 	}
 	defer conn.Close()
+	if flushes == withoutFlush && !db.unflushed {
+		defer resumeFlushes(ctx, conn)
+		// In WAL mode, a power cut may lose such a commit, but cannot damage the file.
+		if _, err := conn.ExecContext(ctx, `PRAGMA synchronous = NORMAL`); err != nil {
+			return err
+		}
+	}
 	tx, err := conn.BeginTx(ctx, nil)
 	if err != nil {
-		return err
+		return db.explain(err, "BEGIN")
 	}
 	defer tx.Rollback()
 	return run(&txState{Tx: tx})
+}
+
+// resumeFlushes discards the connection if it fails, since a new one flushes.
+func resumeFlushes(ctx context.Context, conn *sql.Conn) {
+	if _, err := conn.ExecContext(context.WithoutCancel(ctx), `PRAGMA synchronous = FULL`); err != nil {
+		_ = conn.Raw(func(any) error { return driver.ErrBadConn })
+	}
 }
 
 // sqliteCode returns SQLite's extended result code, or 0 if err is not from SQLite.

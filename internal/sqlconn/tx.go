@@ -21,8 +21,35 @@ type txState struct {
 }
 
 // Tx runs fn as if no other transaction ran, and commits if fn returns nil.
-// On PostgreSQL fn may run twice, so query through tx alone, and leave other effects to tx.AfterCommit.
+// On PostgreSQL fn may run several times, so query through tx alone, and leave other effects to tx.AfterCommit.
 func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error {
+	return db.transact(ctx, withFlush, fn)
+}
+
+// TxWithoutFlush is Tx, but its commit does not wait for the disk. The next commit that does flushes this one too.
+func (db *DB) TxWithoutFlush(ctx context.Context, fn func(tx *Queries) error) error {
+	return db.transact(ctx, withoutFlush, fn)
+}
+
+// flush says whether a commit waits for the disk.
+type flush bool
+
+const (
+	withFlush    flush = true
+	withoutFlush flush = false
+)
+
+type refusalKey struct{}
+
+// RefuseWrites returns a context in which every write fails at once with err. Reads still work.
+func RefuseWrites(ctx context.Context, err error) context.Context {
+	return context.WithValue(ctx, refusalKey{}, err)
+}
+
+func (db *DB) transact(ctx context.Context, flushes flush, fn func(tx *Queries) error) error {
+	if refusal, ok := ctx.Value(refusalKey{}).(error); ok {
+		return refusal
+	}
 	caller := goroutineID()
 	// A nested transaction would deadlock on SQLite. On PostgreSQL it would survive a rollback of the outer one.
 	if _, inside := db.transactions.Load(caller); inside {
@@ -33,7 +60,7 @@ func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error {
 		transact = db.transactOnPostgres
 	}
 	var current *txState
-	err := transact(ctx, func(tx *txState) error {
+	err := transact(ctx, flushes, func(tx *txState) error {
 		current = tx
 		db.transactions.Store(caller, tx)
 		defer db.transactions.Delete(caller)

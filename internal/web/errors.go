@@ -11,6 +11,7 @@ import (
 
 	"example.com/foyer/internal/bind"
 	"example.com/foyer/internal/body"
+	"example.com/foyer/internal/repeats"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
@@ -147,6 +148,8 @@ func (s *Server) showError(err error, c echo.Context) {
 		err = Render(c, views.ErrorMessage(message))
 	case detour != "":
 		err = c.Redirect(http.StatusSeeOther, detour)
+	case errors.Is(refusal, repeats.ErrMayBeSaved):
+		err = Render(c, views.ErrorPage(s.Page(c), reader.T("This may have been saved"), message, "", typed...))
 	case len(typed) > 0 && errors.Is(refusal, models.ErrNotFound):
 		err = Render(c, views.RecordGonePage(s.Page(c), typed))
 	default:

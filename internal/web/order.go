@@ -1,15 +1,18 @@
 package web
 
 import (
+	"errors"
 	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/auth"
 	"example.com/foyer/internal/body"
 	"example.com/foyer/internal/cookie"
 	"example.com/foyer/internal/repeats"
+	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/internal/sqlvalue"
 	"example.com/foyer/internal/upload"
 	"example.com/foyer/internal/websession"
@@ -29,6 +32,7 @@ var errOtherUsersForm = models.Errorf(models.Conflict, "That form was opened in 
 
 // intake is what steps 1 and 3 know of one request.
 type intake struct {
+	auth      *auth.Service
 	body      *body.Body
 	csrfCheck echo.HandlerFunc // nil in webhooks, whose bodies are not parsed either
 	repeats   repeats.Form
@@ -50,7 +54,7 @@ func (s *Server) beforeGuards(maxBodyBytes int64, csrfCheck echo.HandlerFunc) ec
 			if err != nil {
 				return err
 			}
-			in := &intake{body: sent, csrfCheck: csrfCheck}
+			in := &intake{auth: s.Auth, body: sent, csrfCheck: csrfCheck}
 			in.repeats = repeats.Form{Parts: s.Parts, Browser: s.Cookies.Get(c.Request(), cookie.Browser)}
 			c.Set(intakeKey, in)
 			defer in.cleanUp(c)
@@ -133,7 +137,7 @@ func afterGuards(route echo.Route, handler echo.HandlerFunc) echo.HandlerFunc {
 		}
 		// A claim is a write, which nobody should get by posting to an unknown address.
 		if in.csrfCheck != nil && mayBeRepeat(c) && route.Method != echo.RouteNotFound {
-			first, err := in.repeats.Claim(c)
+			first, err := in.claimForm(c)
 			if err != nil {
 				return err
 			}
@@ -146,6 +150,21 @@ func afterGuards(route echo.Route, handler echo.HandlerFunc) echo.HandlerFunc {
 		}
 		return handler(c)
 	}
+}
+
+// claimForm returns the first reply, if the form is a repeat.
+func (in *intake) claimForm(c echo.Context) (first *repeats.Reply, err error) {
+	// A stranger gets the claim's write only within a rate limit.
+	err = in.auth.LimitForms(ctx(c), auth.Visitor{IP: c.RealIP(), Session: websession.Of(c)})
+	if err == nil {
+		first, err = in.repeats.Claim(c)
+	}
+	// The database is locked or full, and only the handler can show the form again. With no claim, it must not save.
+	if refusal, ok := errors.AsType[*models.Error](err); ok && refusal.Code == models.Unavailable {
+		c.SetRequest(c.Request().WithContext(sqlconn.RefuseWrites(ctx(c), err)))
+		return nil, nil
+	}
+	return first, err
 }
 
 // readRest reads what readSmallForm has left. files is nil unless the route has allowFiles.
