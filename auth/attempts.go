@@ -121,7 +121,8 @@ func (s *Service) begin(ctx context.Context, v Visitor, a attempt, scopes ...str
 		return "", explain(p, err)
 	}
 	a.Attempt = kept
-	return target, s.change(ctx, v, func(t *txn) error {
+	// After a power cut, the person only has to start again.
+	return target, s.changeWithoutFlush(ctx, v, func(t *txn) error {
 		if err := t.limit(ctx, startsBy(v)); err != nil {
 			return err
 		}
@@ -196,7 +197,8 @@ func (s *Service) takeAttempt(ctx context.Context, v Visitor, p *provider.Provid
 	if !ok {
 		return a, ErrExpired.Because(errors.New("the state is missing or is not ours"))
 	}
-	err := s.change(ctx, v, func(t *txn) (err error) {
+	// The commit that signs someone in flushes this one too.
+	err := s.changeWithoutFlush(ctx, v, func(t *txn) (err error) {
 		a, err = attemptOf(v, id).take(ctx, t)
 		if err == nil && a.Provider != p.Name {
 			return ErrExpired.Because(errors.New("the attempt was for " + a.Provider))

@@ -29,12 +29,8 @@ func (q *Queries) Exec(ctx context.Context, query string, args ...any) error {
 	if err != nil {
 		return err
 	}
-	return q.run(ctx, query, func(ctx context.Context) (err error) {
-		if q.db.Postgres {
-			_, err = q.tx.ExecContext(ctx, query, columns...)
-		} else {
-			_, err = q.tx.statements.exec(ctx, q.tx.Tx, query, columns)
-		}
+	return q.run(ctx, query, func(ctx context.Context) error {
+		_, err := q.tx.ExecContext(ctx, query, columns...)
 		return err
 	})
 }
@@ -105,13 +101,10 @@ func (q *Queries) RunRaw(ctx context.Context, fn func(ctx context.Context, tx *s
 }
 
 func (q *Queries) rows(ctx context.Context, query string, columns []any) (*sql.Rows, error) {
-	switch {
-	case q.tx != nil:
+	if q.tx != nil {
 		return q.tx.QueryContext(ctx, query, columns...)
-	case q.db.Postgres:
-		return q.db.Pool.QueryContext(ctx, query, columns...)
 	}
-	return q.db.statements.query(ctx, q.db.Pool, query, columns)
+	return q.db.Pool.QueryContext(ctx, query, columns...)
 }
 
 func scanAll[T any](rows *sql.Rows, fields func(*T) []any) ([]T, error) {

@@ -54,7 +54,11 @@ func (db *DB) openSQLite() (err error) {
 
 // OpenFile opens a SQLite file. The settings, in the form of a URL's query, reach each of its connections.
 func OpenFile(path, settings string) (*sql.DB, error) {
-	return sql.Open("sqlite", "file:"+url.PathEscape(path)+"?"+settings)
+	connector, err := sqlite.NewConnector("file:" + url.PathEscape(path) + "?" + settings)
+	if err != nil {
+		return nil, err
+	}
+	return sql.OpenDB(cachingConnector{connector}), nil
 }
 
 func (db *DB) transactOnSQLite(ctx context.Context, flushes flush, run func(*txState) error) error {

@@ -1,76 +1,91 @@
 package sqlconn
 
 import (
-	"cmp"
 	"context"
-	"database/sql"
-	"sync"
+	"database/sql/driver"
 )
 
 // maxStatements bounds a cache, since a query that is built at run time may have endless variants.
 const maxStatements = 256
 
-// statementCache spares SQLite from parsing the same SQL again and again. pgx has a cache of its own.
-// The readers share one, and each transaction has one for its writes.
-type statementCache struct {
-	mu       sync.Mutex
-	prepared map[string]*sql.Stmt
-}
+// cachingConnector makes connections that spare SQLite from parsing the same SQL again and again.
+// database/sql would prepare a statement anew in each transaction. pgx has a cache of its own.
+type cachingConnector struct{ driver.Connector }
 
-// preparer is a pool or a transaction.
-type preparer interface {
-	PrepareContext(ctx context.Context, query string) (*sql.Stmt, error)
-}
-
-func (c *statementCache) query(ctx context.Context, pool *sql.DB, query string, args []any) (*sql.Rows, error) {
-	statement, err := c.prepare(ctx, pool, query)
-	switch {
-	case err != nil:
-		return nil, err
-	case statement == nil:
-		return pool.QueryContext(ctx, query, args...)
-	}
-	return statement.QueryContext(ctx, args...)
-}
-
-func (c *statementCache) exec(ctx context.Context, tx *sql.Tx, query string, args []any) (sql.Result, error) {
-	statement, err := c.prepare(ctx, tx, query)
-	switch {
-	case err != nil:
-		return nil, err
-	case statement == nil:
-		return tx.ExecContext(ctx, query, args...)
-	}
-	result, err := statement.ExecContext(ctx, args...)
-	if err != nil {
-		// A cancelled transaction closes its statements, and their error would hide the reason.
-		return nil, cmp.Or(ctx.Err(), err)
-	}
-	return result, nil
-}
-
-// prepare returns nil if the cache is full.
-func (c *statementCache) prepare(ctx context.Context, on preparer, query string) (*sql.Stmt, error) {
-	c.mu.Lock()
-	statement, full := c.prepared[query], len(c.prepared) >= maxStatements
-	c.mu.Unlock()
-	if statement != nil || full {
-		return statement, nil
-	}
-	statement, err := on.PrepareContext(ctx, query)
+func (c cachingConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	conn, err := c.Connector.Connect(ctx)
 	if err != nil {
 		return nil, err
 	}
+	return cachingConn{conn.(sqliteConn), statementCache{}}, nil
+}
 
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.prepared[query] != nil || len(c.prepared) >= maxStatements {
-		_ = statement.Close() // Another caller was quicker.
-		return c.prepared[query], nil
+// sqliteConn and sqliteStatement are the parts of the driver's types that database/sql uses.
+type (
+	sqliteConn interface {
+		driver.Conn
+		driver.ConnBeginTx
+		driver.ConnPrepareContext
+		driver.ExecerContext
+		driver.QueryerContext
+		driver.SessionResetter
+		driver.Validator
 	}
-	if c.prepared == nil {
-		c.prepared = map[string]*sql.Stmt{}
+	sqliteStatement interface {
+		driver.Stmt
+		driver.StmtExecContext
+		driver.StmtQueryContext
 	}
-	c.prepared[query] = statement
-	return statement, nil
+)
+
+type statementCache map[string]sqliteStatement
+
+// cachingConn needs no lock, because database/sql gives a connection to one caller at a time.
+type cachingConn struct {
+	sqliteConn
+	prepared statementCache
+}
+
+func (c cachingConn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	if statement := c.cached(ctx, query); statement != nil {
+		return statement.ExecContext(ctx, args)
+	}
+	return c.sqliteConn.ExecContext(ctx, query, args)
+}
+
+func (c cachingConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
+	if statement := c.cached(ctx, query); statement != nil {
+		return statement.QueryContext(ctx, args)
+	}
+	return c.sqliteConn.QueryContext(ctx, query, args)
+}
+
+// cached returns nil if the cache is full, or if the query has an error, which running it will report.
+func (c cachingConn) cached(ctx context.Context, query string) sqliteStatement {
+	if c.prepared[query] == nil && len(c.prepared) < maxStatements {
+		if statement, err := c.PrepareContext(ctx, query); err == nil {
+			c.prepared[query] = statement.(sqliteStatement)
+		}
+	}
+	return c.prepared[query]
+}
+
+// ResetSession runs between two callers, when no statement is in use. A full cache starts afresh then.
+func (c cachingConn) ResetSession(ctx context.Context) error {
+	if len(c.prepared) >= maxStatements {
+		c.forgetStatements()
+	}
+	return c.sqliteConn.ResetSession(ctx)
+}
+
+func (c cachingConn) Close() error {
+	c.forgetStatements()
+	return c.sqliteConn.Close()
+}
+
+func (c cachingConn) forgetStatements() {
+	for _, statement := range c.prepared {
+		_ = statement.Close() // Its only error would repeat that of the statement's last run.
+	}
+	clear(c.prepared)
 }

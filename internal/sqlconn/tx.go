@@ -14,8 +14,7 @@ var errWriteOutsideTx = errors.New("a write or a transaction went through DB ins
 // txState is the state of one run of the function that Tx was given.
 type txState struct {
 	*sql.Tx
-	statements  statementCache // on SQLite, the writes that have been prepared
-	failure     error          // the error that aborted the transaction, if any
+	failure     error // the error that aborted the transaction, if any
 	afterCommit []func()
 	committed   bool
 }

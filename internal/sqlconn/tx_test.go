@@ -151,52 +151,90 @@ func TestEveryCommitIsFlushed(t *testing.T) {
 	}))
 }
 
-func TestOnlySkipFlushesTurnsFlushingOff(t *testing.T) {
+func TestFlushingIsOffOnlyWhereItIsAskedFor(t *testing.T) {
 	t.Parallel()
 	db, ctx := scratch(t), t.Context()
-	query := `SELECT synchronous > 0 FROM pragma_synchronous`
+	query := `SELECT synchronous = 2 FROM pragma_synchronous`
 	if db.Postgres {
 		query = `SELECT current_setting('synchronous_commit') <> 'off'`
 	}
-	for _, want := range []bool{true, false} {
-		check.Must(t, db.Tx(ctx, func(tx *Queries) error {
+	expectFlush := func(want bool) func(*Queries) error {
+		return func(tx *Queries) error {
 			flushes, err := only[bool](ctx, tx, query)
 			if err == nil && *flushes != want {
 				t.Errorf("flushing is %t, want %t", *flushes, want)
 			}
 			return err
-		}))
-		check.Must(t, db.SkipFlushes(ctx))
-	}
-}
-
-func TestTheStatementCacheIsBounded(t *testing.T) {
-	t.Parallel()
-	db := scratchFile(t)
-	for i := range 2 * maxStatements {
-		if got, err := only[int](t.Context(), &db.Queries, fmt.Sprint("SELECT ", i)); err != nil || *got != i {
-			t.Fatalf("query %d gave %d and %v", i, models.OrZero(got), err)
 		}
 	}
-	if kept := len(db.statements.prepared); kept != maxStatements {
-		t.Errorf("%d statements are kept", kept)
+	for range 2 {
+		check.Must(t, db.TxWithoutFlush(ctx, expectFlush(false)))
+		check.Must(t, db.Tx(ctx, expectFlush(true)))
+	}
+
+	cancelled, cancel := context.WithCancel(ctx)
+	defer cancel()
+	if db.TxWithoutFlush(cancelled, func(*Queries) error { cancel(); return nil }) == nil {
+		t.Error("a cancelled transaction has committed")
+	}
+	check.Must(t, db.Tx(ctx, expectFlush(true)))
+
+	check.Must(t, db.SkipFlushes(ctx))
+	check.Must(t, db.TxWithoutFlush(ctx, expectFlush(false)))
+	check.Must(t, db.Tx(ctx, expectFlush(false)))
+}
+
+func TestALockedOrFullFileIsUnavailable(t *testing.T) {
+	t.Parallel()
+	db, ctx := scratchFile(t), t.Context()
+	check.Must(t, db.Exec(ctx, createProbes))
+	_, err := db.Writer.ExecContext(ctx, `PRAGMA busy_timeout = 0; PRAGMA max_page_count = 5`)
+	check.Must(t, err)
+	if err := db.Exec(ctx, insertProbe, strings.Repeat("a", 100_000)); !errors.Is(err, errBusy) {
+		t.Errorf("a full file gave %v", err)
+	}
+	other, err := Connect(db.url)
+	check.Must(t, err)
+	defer other.Close()
+	err = other.Tx(ctx, func(*Queries) error { return db.Exec(ctx, insertProbe, "a") })
+	if !errors.Is(err, errBusy) {
+		t.Errorf("a locked file gave %v", err)
 	}
 }
 
-func TestATransactionMayHaveMoreWritesThanItsCache(t *testing.T) {
+func TestAContextCanRefuseWrites(t *testing.T) {
 	t.Parallel()
-	db, ctx := scratch(t, createProbes), t.Context()
+	db := scratch(t, createProbes)
+	ctx := RefuseWrites(t.Context(), errBusy)
+	if err := db.Exec(ctx, insertProbe, "a"); !errors.Is(err, errBusy) {
+		t.Errorf("got %v", err)
+	}
+	_, err := only[int](ctx, &db.Queries, `SELECT 1`)
+	check.Must(t, err)
+	expectProbes(t, db, 0)
+}
+
+func TestTheStatementCacheIsBoundedAndStartsAfresh(t *testing.T) {
+	t.Parallel()
+	db, ctx := scratchFile(t), t.Context()
+	check.Must(t, db.Exec(ctx, createProbes))
+	var cache statementCache
+	conn, err := db.Writer.Conn(ctx)
+	check.Must(t, err)
+	check.Must(t, conn.Raw(func(raw any) error { cache = raw.(cachingConn).prepared; return nil }))
+	check.Must(t, conn.Close())
+
 	check.Must(t, db.Tx(ctx, func(tx *Queries) error {
 		for i := range 2 * maxStatements {
 			check.Must(t, tx.Exec(ctx, insertProbe, fmt.Sprint("repeated ", i)))
 			check.Must(t, tx.Exec(ctx, fmt.Sprintf(`INSERT INTO probes (id) VALUES ('%d')`, i)))
 		}
-		if kept := len(tx.tx.statements.prepared); kept > maxStatements {
-			t.Errorf("%d statements are kept", kept)
-		}
 		return nil
 	}))
-	expectProbes(t, db, 4*maxStatements)
+	check.Equal(t, "statements that are kept", len(cache), maxStatements)
+	check.Must(t, db.Exec(ctx, insertProbe, "later"))
+	check.Equal(t, "statements after the next transaction", len(cache), 1)
+	expectProbes(t, db, 4*maxStatements+1)
 }
 
 func TestARepeatedWriteSaysThatItWasCancelled(t *testing.T) {
