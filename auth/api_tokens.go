@@ -94,18 +94,35 @@ func (s *Service) AuthenticateAPIToken(ctx context.Context, secret string, write
 	if user.Disabled {
 		return nil, errBadAPIToken
 	}
-	if err := s.limit(ctx, callsWith(token)); err != nil {
+	if err := s.countCall(ctx, token); err != nil {
 		return nil, err
-	}
-	if token.LastUsedAt == nil || now.Sub(*token.LastUsedAt) >= time.Minute {
-		if err := s.DB.TouchAPIToken(ctx, token.ID, now); err != nil {
-			return nil, err
-		}
 	}
 	if writes && !token.CanWrite {
 		return nil, models.Errorf(models.Forbidden, "That API token can only read.")
 	}
 	return &models.Session{User: *user, Method: models.MethodAPIToken, OpenedBy: token.ID}, nil
+}
+
+// countCall applies a token's rate limit. It does not wait for a busy database, so that reading still works.
+func (s *Service) countCall(ctx context.Context, token *models.APIToken) error {
+	if err := s.read(Visitor{}).checkRates(ctx, []rate{callsWith(token)}); err != nil {
+		return err
+	}
+	err := s.DB.TxInBackground(ctx, func(ctx context.Context, tx *db.Queries) error {
+		t := s.newTxn(tx, Visitor{})
+		if err := t.limit(ctx, callsWith(token)); err != nil {
+			return err
+		}
+		if token.LastUsedAt != nil && t.now.Sub(*token.LastUsedAt) < time.Minute {
+			return nil
+		}
+		return t.TouchAPIToken(ctx, token.ID, t.now)
+	})
+	if err != nil && !isTooMany(err) {
+		s.Log.WarnContext(ctx, "a call with an API token was not counted", "error", err)
+		return nil
+	}
+	return err
 }
 
 func (s *Service) exportAPITokens(ctx context.Context, user models.User) (string, json.RawMessage, error) {

@@ -18,25 +18,15 @@ func (s *Service) Authenticate(ctx context.Context, token string) (*models.Sessi
 	}
 	// A write on every request would be most of a page's cost.
 	touchEvery := min(5*time.Minute, s.Config.Session.IdleTimeout/10)
-	if s.Now().Sub(session.LastSeenAt) >= touchEvery {
-		s.recordActivity(context.WithoutCancel(ctx), session.ID)
-	}
-	return session, nil
-}
-
-// recordActivity goes on in the background if the database is busy, so that reading a page does not wait for it.
-func (s *Service) recordActivity(ctx context.Context, sessionID string) {
-	done := s.refreshes.DoChan("activity "+sessionID, func() (any, error) {
-		err := s.DB.TxWithoutFlush(ctx, func(tx *db.Queries) error { return tx.TouchSession(ctx, sessionID, s.Now()) })
+	if now := s.Now(); now.Sub(session.LastSeenAt) >= touchEvery {
+		err := s.DB.TxInBackground(ctx, func(ctx context.Context, tx *db.Queries) error {
+			return tx.TouchSession(ctx, session.ID, now)
+		})
 		if err != nil {
 			s.Log.WarnContext(ctx, "session activity was not recorded", "error", err)
 		}
-		return nil, err
-	})
-	select {
-	case <-done:
-	case <-time.After(100 * time.Millisecond):
 	}
+	return session, nil
 }
 
 func (s *Service) live(session *models.Session) bool {

@@ -48,6 +48,18 @@ func TestAPageDoesNotWaitToRecordItsActivity(t *testing.T) {
 	testkit.Eventually(t, "the activity is recorded", func() bool { return !slices.Equal(app.Query(lastSeen), before) })
 }
 
+// feature:api-tokens
+func TestAReadWithATokenDoesNotWaitToBeCounted(t *testing.T) {
+	t.Parallel()
+	app := testkit.StartStarter(t)
+	client := app.SignedInAs(adaEmail).APIClient()
+	testkit.Exec(t, app.Config.DatabaseURL, `DELETE FROM rate_limits`)
+	unlock := lockDatabase(t, app)
+	client.Get("/api/me").ExpectStatus(http.StatusOK)
+	unlock()
+	testkit.Eventually(t, "the call is counted", func() bool { return len(app.Query(`SELECT 1 FROM rate_limits`)) > 0 })
+}
+
 func TestAFormComesBackFilledInWhileTheDatabaseIsLocked(t *testing.T) {
 	t.Parallel()
 	app := testkit.StartStarter(t)
