@@ -127,7 +127,8 @@ func (t *txn) reader(ctx context.Context, user *models.User) locales.Locale {
 }
 
 // mail queues m, whose texts are in the reader's language.
+// All mail about an account is urgent: it either answers a request, or warns of a change that may be an intruder's.
 func (t *txn) mail(ctx context.Context, reader locales.Locale, m models.Mail) error {
-	m.Language = reader.Language()
+	m.Language, m.Urgent = reader.Language(), true
 	return t.s.Mail.Add(ctx, t.Queries, m)
 }

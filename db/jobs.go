@@ -66,8 +66,9 @@ func (db *DB) RiverJobs(
 }
 
 // DemoteQueuedJob lowers a job's priority, so that jobs that have not been tried run first.
+// Jobs start at 1, and mail that is not urgent at 3, so an urgent mail stays ahead of that.
 func (q *Queries) DemoteQueuedJob(ctx context.Context, id int64) error {
-	return q.exec(ctx, `UPDATE river_job SET priority = 2 WHERE id = $1`, id)
+	return q.exec(ctx, `UPDATE river_job SET priority = priority + 1 WHERE id = $1 AND priority IN (1, 3)`, id)
 }
 
 // MoveQueuedJobs puts all jobs of a kind in a lane.

@@ -12,9 +12,11 @@ type Mail struct {
 	Code    string // an alternative to Link, typed into the browser that asked for the mail
 	Note    string // small print
 
+	Urgent   bool   // someone is waiting for it, so it leaves before all mail that is not urgent
 	Language string // that of the texts. If it is empty, they are English, and the queue translates what it can
 
-	// The queue fills these in from Language.
+	// The queue fills these in.
+	ID       string // the same in each try
 	Dir      string // "ltr" or "rtl"
 	CodeLead string // the sentence before Code
 }

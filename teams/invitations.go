@@ -49,7 +49,7 @@ func (a Actor) Invite(ctx context.Context, teamID, typed string) (link string, e
 			return err
 		}
 		return a.s.Mail.Add(ctx, tx, models.Mail{
-			To: email, Language: reader.Language(),
+			To: email, Language: reader.Language(), Urgent: true,
 			Subject: reader.T("You are invited to a team on %s", a.s.Config.Name),
 			Text:    reader.T("%s invites you to join %s.", own.User.DisplayName(), own.Team.Name),
 			Action:  reader.T("See the invitation"), Link: link,

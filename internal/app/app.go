@@ -90,9 +90,11 @@ func New(ctx context.Context, o Options) (*App, error) {
 	if err != nil {
 		return nil, errors.Join(err, database.Close())
 	}
-	send, mailboxURL := sender(o)
+	connection := mail.NewConnection(cfg)
+	send, mailboxURL := sender(o, connection)
 	outbox, err := mail.New(mail.Options{
 		DB: database, Jobs: background, Keys: keys, Locales: catalogue, Log: o.Log, Now: o.Now, Send: send,
+		HangUp: connection.Close,
 		// In development, a command has no mailbox of its own, and leaves its mail to the web process.
 		SentElsewhere: cfg.Development,
 	})
@@ -178,10 +180,10 @@ func warnOfUnknownTypes(o Options) {
 	}
 }
 
-func sender(o Options) (send mail.Sender, mailboxURL string) {
+func sender(o Options, connection *mail.Connection) (send mail.Sender, mailboxURL string) {
 	switch {
 	case o.Config.SMTPURL != "":
-		return mail.SMTP(o.Config), ""
+		return connection.Send, ""
 	case o.Config.Development && o.StandIn != nil:
 		mailboxURL = o.StandIn.URL + "/mail"
 		return func(_ context.Context, m models.Mail) error {
@@ -195,6 +197,7 @@ func sender(o Options) (send mail.Sender, mailboxURL string) {
 
 // Work runs the jobs, mail and the sweep among them, until ctx ends.
 func (a *App) Work(ctx context.Context) {
+	defer a.Mail.HangUp()
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	workers.Go(func() { a.Jobs.Work(ctx) })

@@ -24,6 +24,7 @@ type waiting struct {
 	t    *testing.T
 	db   *db.DB
 	jobs *queue.Queue
+	mail *Queue
 	now  time.Time
 	send Sender
 }
@@ -44,12 +45,12 @@ func queueOne(t *testing.T) *waiting {
 	check.Must(t, err)
 	w.jobs, err = queue.New(w.db, log, clock)
 	check.Must(t, err)
-	q, err := New(Options{
+	w.mail, err = New(Options{
 		DB: w.db, Jobs: w.jobs, Keys: keyring.New("key"), Locales: english, Log: log, Now: clock,
 		Send: func(ctx context.Context, m models.Mail) error { return w.send(ctx, m) },
 	})
 	check.Must(t, err)
-	check.Must(t, q.Add(t.Context(), &w.db.Queries, models.Mail{To: "ada@example.com"}))
+	check.Must(t, w.mail.Add(t.Context(), &w.db.Queries, models.Mail{To: "ada@example.com"}))
 	return w
 }
 
@@ -93,4 +94,27 @@ func TestAnOutageCountsAsNoRefusal(t *testing.T) {
 	mail.try(time.Hour, refuse, true)
 	mail.try(23*time.Hour, refuse, true)
 	mail.try(time.Hour, refuse, false)
+}
+
+func TestAnUrgentMailThatFailedStaysAheadOfTheRest(t *testing.T) {
+	t.Parallel()
+	w := queueOne(t)
+	for _, m := range []models.Mail{{To: "kim@example.com"}, {To: "link@example.com", Urgent: true}} {
+		check.Must(t, w.mail.Add(t.Context(), &w.db.Queries, m))
+	}
+	var tried []models.Mail
+	// The first try of the link and of Ada's mail fails.
+	for _, outcome := range []error{errors.New("down"), nil, errors.New("down"), nil, nil} {
+		w.now = w.now.Add(time.Hour)
+		w.send = func(_ context.Context, m models.Mail) error {
+			tried = append(tried, m)
+			return outcome
+		}
+		_, err := w.jobs.RunNext(t.Context(), Lane)
+		check.Must(t, err)
+	}
+	for i, want := range []string{"link", "link", "ada", "kim", "ada"} {
+		check.Equal(t, fmt.Sprint("try ", i), tried[i].To, want+"@example.com")
+	}
+	check.Equal(t, "the id in the second try", tried[1].ID, tried[0].ID)
 }

@@ -22,27 +22,22 @@ import (
 	"example.com/foyer/views"
 )
 
-// SMTP returns a Sender that uses the server at SMTP_URL.
+// SMTP returns a Sender that uses the server at SMTP_URL, with a new connection for each mail.
 func SMTP(cfg *config.Config) Sender {
 	return func(ctx context.Context, m models.Mail) error {
-		message, err := compose(ctx, cfg, m)
-		if err != nil {
-			return err
-		}
-		// The timeout holds once for connecting, and once more for sending.
-		client, err := dial(ctx, cfg, outbox.TimeLimit/2)
-		if err != nil {
-			return err
-		}
-		defer client.Close()
-		return classify(client.Send(message), m)
+		connection := NewConnection(cfg)
+		defer connection.Close()
+		return connection.Send(ctx, m)
 	}
 }
 
 // Check connects and signs in to the server, and sends nothing.
 func Check(ctx context.Context, cfg *config.Config) error {
-	client, err := dial(ctx, cfg, 10*time.Second)
+	client, err := newClient(cfg, 10*time.Second)
 	if err != nil {
+		return err
+	}
+	if err := client.DialWithContext(ctx); err != nil {
 		return err
 	}
 	return client.Close()
@@ -66,7 +61,7 @@ func compose(ctx context.Context, cfg *config.Config, m models.Mail) (*gomail.Ms
 	message.FromMailAddress(from)
 	message.ToMailAddress(to)
 	message.Subject(strings.Join(subjectLines, " "))
-	message.SetMessageIDWithValue(rand.Text() + "@" + publicName(cfg))
+	message.SetMessageIDWithValue(cmp.Or(m.ID, rand.Text()) + "@" + publicName(cfg))
 	message.SetGenHeader("Auto-Submitted", "auto-generated")
 	message.SetBodyString(gomail.TypeTextPlain, views.MailText(cfg.Name, m))
 	message.AddAlternativeString(gomail.TypeTextHTML, html.String())
@@ -101,7 +96,7 @@ func publicName(cfg *config.Config) string {
 	return "[127.0.0.1]"
 }
 
-func dial(ctx context.Context, cfg *config.Config, timeout time.Duration) (*gomail.Client, error) {
+func newClient(cfg *config.Config, timeout time.Duration) (*gomail.Client, error) {
 	server, err := url.Parse(cfg.SMTPURL)
 	if err != nil {
 		return nil, errors.New("SMTP_URL is not a URL")
@@ -124,9 +119,5 @@ func dial(ctx context.Context, cfg *config.Config, timeout time.Duration) (*goma
 	if password, ok := server.User.Password(); ok {
 		options = append(options, signIn, gomail.WithUsername(server.User.Username()), gomail.WithPassword(password))
 	}
-	client, err := gomail.NewClient(host, options...)
-	if err != nil {
-		return nil, err
-	}
-	return client, client.DialWithContext(ctx)
+	return gomail.NewClient(host, options...)
 }

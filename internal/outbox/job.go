@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/riverqueue/river"
+
 	"example.com/foyer/db"
 	"example.com/foyer/internal/queue"
 	"example.com/foyer/models"
@@ -27,12 +29,21 @@ var (
 type delivery struct {
 	Mail    string // its id
 	Summary []byte // encrypted, and kept here because the row of a dropped mail is deleted
+	CanWait bool   `json:"-"`
 }
 
 func (delivery) Kind() string { return "foyer.mail" }
 
+// InsertOpts gives River the job's priority, where 1 runs first. A postponed job drops by one, to 2 or to 4.
+func (d delivery) InsertOpts() river.InsertOpts {
+	if d.CanWait {
+		return river.InsertOpts{Priority: 3}
+	}
+	return river.InsertOpts{Priority: 1}
+}
+
 func (q *Queue) job() queue.Entry {
-	// One worker keeps mail in order, and to one connection.
+	// One worker keeps mail of one priority in order, and to one connection.
 	workers := 1
 	if q.with.Send == nil {
 		workers = 0
@@ -96,5 +107,6 @@ func (q *Queue) deliver(ctx context.Context, queued *models.QueuedMail) error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
+	m.ID = queued.ID
 	return q.with.Send(ctx, m)
 }

@@ -34,6 +34,7 @@ type Options struct {
 
 	Send          Sender // if nil, mail is dropped, unless it is SentElsewhere
 	SentElsewhere bool   // another process sends the mail
+	HangUp        func() // closes the connection that Send keeps open; may be nil
 }
 
 // Queue sends each mail at least once. Each mail is an encrypted row, and a job that holds the row's id.
@@ -62,7 +63,7 @@ func (q *Queue) Add(ctx context.Context, tx *db.Queries, m models.Mail) error {
 		if err := tx.CreateMail(ctx, queued, leftToItsJob()); err != nil {
 			return err
 		}
-		return q.addJob(ctx, tx, delivery{Mail: id, Summary: q.seal(id, q.summaryOf(m))})
+		return q.addJob(ctx, tx, delivery{Mail: id, Summary: q.seal(id, q.summaryOf(m)), CanWait: !m.Urgent})
 	})
 }
 
@@ -92,7 +93,7 @@ func (q *Queue) translated(ctx context.Context, tx *db.Queries, m models.Mail) (
 }
 
 func (q *Queue) seal(id string, m models.Mail) []byte {
-	plain, _ := json.Marshal(m) // A struct of strings cannot fail.
+	plain, _ := json.Marshal(m) // A struct of such plain fields cannot fail.
 	return q.with.Keys.Seal("mails", id, plain)
 }
 
@@ -143,6 +144,14 @@ func (q *Queue) adoptNext(ctx context.Context) (more bool, err error) {
 func (q *Queue) Run(ctx context.Context) {
 	if q.with.Send != nil {
 		q.repeat(ctx, time.Second, q.wake, q.sendNext)
+	}
+	q.HangUp()
+}
+
+// HangUp closes the connection to the mail server. Call it once the workers have stopped.
+func (q *Queue) HangUp() {
+	if q.with.HangUp != nil {
+		q.with.HangUp()
 	}
 }
 

@@ -77,14 +77,17 @@ func (s *SMTP) To(address string) []Mail {
 	return slices.DeleteFunc(slices.Clone(s.mails), func(m Mail) bool { return !models.SameEmail(m.To, address) })
 }
 
-// Mails waits until the queue is empty, and returns all that an address has received.
+// Mails waits until the queue is empty, and returns all that an address has received, in the order in which it
+// was queued. The order of arrival would vary, since an urgent mail may overtake another.
 func (a *App) Mails(to string) []Mail {
 	a.t.Helper()
 	Eventually(a.t, "the mail queue is empty", func() bool {
 		queued, err := a.DB.CountMails(a.t.Context())
 		return err == nil && queued == 0
 	})
-	return a.SMTP.To(to)
+	return slices.SortedFunc(slices.Values(a.SMTP.To(to)), func(x, y Mail) int {
+		return strings.Compare(x.Header.Get("Message-ID"), y.Header.Get("Message-ID"))
+	})
 }
 
 // Mail returns the last of Mails.
