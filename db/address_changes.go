@@ -45,5 +45,5 @@ func (q *Queries) DeleteChangesFromOtherAddresses(ctx context.Context, c *models
 
 // DeleteExpiredAddressChanges removes the changes that have expired.
 func (q *Queries) DeleteExpiredAddressChanges(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM address_changes WHERE expires_at <= $1`, now)
+	return q.deleteInBatches(ctx, "address_changes", "id", `expires_at <= $1`, now)
 }

@@ -51,5 +51,5 @@ func (q *Queries) DeleteAPITokens(ctx context.Context, userID string) error {
 
 // DeleteExpiredAPITokens removes the tokens that expired by now.
 func (q *Queries) DeleteExpiredAPITokens(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM account_api_tokens WHERE expires_at <= $1`, now)
+	return q.deleteInBatches(ctx, "account_api_tokens", "id", `expires_at <= $1`, now)
 }

@@ -39,13 +39,16 @@ func (q *Queries) RemovalsByRecovery(ctx context.Context, userID string, since t
 }
 
 // DeleteEventsBefore removes old events, oldest first and in small transactions, so that no request waits long.
+// Unlike deleteInBatches, it does not read the whole table, which is the largest.
 func (db *DB) DeleteEventsBefore(ctx context.Context, cutoff time.Time) error {
 	for {
+		began := time.Now()
 		deleted, err := list(ctx, &db.Queries, column[string], `
 			DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT 1000) AND created_at < $1
 			RETURNING id`, cutoff)
 		if err != nil || len(deleted) == 0 {
 			return err
 		}
+		giveWay(began)
 	}
 }

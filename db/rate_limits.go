@@ -32,5 +32,5 @@ func (q *Queries) DeleteBucket(ctx context.Context, bucket []byte) error {
 
 // DeleteExpiredBuckets removes the buckets whose window has ended.
 func (q *Queries) DeleteExpiredBuckets(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM rate_limits WHERE reset_at <= $1`, now)
+	return q.deleteInBatches(ctx, "rate_limits", "bucket", `reset_at <= $1`, now)
 }

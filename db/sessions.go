@@ -2,7 +2,6 @@ package db
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"example.com/foyer/models"
@@ -77,16 +76,7 @@ func (q *Queries) DeleteSessionsOpenedBy(ctx context.Context, userID, openedBy, 
 		DELETE FROM sessions WHERE user_id = $1 AND opened_by = $2 AND id <> $3`, userID, openedBy, keepID)
 }
 
-// DeleteExpiredSessions removes up to 50,000 sessions that have expired or were last seen by idleSince.
-// It searches outside any transaction, and deletes in small ones, so that no request waits long.
+// DeleteExpiredSessions removes the sessions that have expired or were last seen by idleSince.
 func (db *DB) DeleteExpiredSessions(ctx context.Context, now, idleSince time.Time) error {
-	ids, err := list(ctx, &db.Queries, column[string], `
-		SELECT id FROM sessions WHERE expires_at <= $1 OR last_seen_at <= $2 LIMIT 50000`, now, idleSince)
-	for some := range slices.Chunk(ids, 200) {
-		expired, args := inList("id", some)
-		if err := db.exec(ctx, `DELETE FROM sessions WHERE `+expired, args...); err != nil {
-			return err
-		}
-	}
-	return err
+	return db.deleteInBatches(ctx, "sessions", "id", `expires_at <= $1 OR last_seen_at <= $2`, now, idleSince)
 }

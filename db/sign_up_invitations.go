@@ -57,5 +57,5 @@ func (q *Queries) DeleteSignUpInvitationsFrom(ctx context.Context, userID string
 
 // DeleteExpiredSignUpInvitations removes the invitations that have expired.
 func (q *Queries) DeleteExpiredSignUpInvitations(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM sign_up_invitations WHERE expires_at <= $1`, now)
+	return q.deleteInBatches(ctx, "sign_up_invitations", "id", `expires_at <= $1`, now)
 }

@@ -77,5 +77,5 @@ func (q *Queries) DeleteOrphanedInvitations(ctx context.Context, teamID string) 
 
 // DeleteExpiredInvitations removes the invitations that have expired.
 func (q *Queries) DeleteExpiredInvitations(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM team_invitations WHERE expires_at <= $1`, now)
+	return q.deleteInBatches(ctx, "team_invitations", "id", `expires_at <= $1`, now)
 }

@@ -32,5 +32,5 @@ func (q *Queries) DeleteUserTickets(ctx context.Context, userID string) error {
 
 // DeleteExpiredTickets removes the tickets that have expired.
 func (q *Queries) DeleteExpiredTickets(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM tickets WHERE expires_at <= $1`, now)
+	return q.deleteInBatches(ctx, "tickets", "id", `expires_at <= $1`, now)
 }
