@@ -230,6 +230,16 @@ func TestARefTakesTheMarkedTitle(t *testing.T) {
 	}
 }
 
+// PostgreSQL may use any index that starts with the owner to look up a key, and then reads all of the owner's rows.
+func TestOnlyThePrimaryKeyStartsWithTheOwner(t *testing.T) {
+	enterSmallProject(t)
+	created := planOf(t, "Project name:string:unique region:ref=regions parent:ref=Project:optional").created
+	migration := created[slices.IndexFunc(created, func(f file) bool { return strings.HasSuffix(f.path, ".sql") })]
+	for _, columns := range []string{"(name, team_id);", "(region_id, team_id, id);", "(parent_id, team_id, id);"} {
+		check.Contains(t, "the migration", migration.text, "ON projects "+columns)
+	}
+}
+
 func TestALineGoesBelowThoseBeforeIt(t *testing.T) {
 	t.Parallel()
 	line := registration{marker: "Yours", text: "s.bRoutes(g)"}
