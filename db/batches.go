@@ -13,7 +13,7 @@ const (
 )
 
 // deleteInBatches deletes the rows that meet a condition, in small transactions that let other writers in between.
-// key is a unique column. The search for the rows holds up no writer, so the condition needs no index.
+// key is a column with a unique index. The search holds up no writer, so the condition needs none.
 //
 //	err := q.deleteInBatches(ctx, "drafts", "id", `expires_at <= $1`, now)
 func (q *Queries) deleteInBatches(ctx context.Context, table, key, condition string, args ...any) error {
