@@ -24,5 +24,5 @@ func (q *Queries) DeleteFormReply(ctx context.Context, id []byte) error {
 
 // DeleteExpiredFormReplies removes the replies that have expired.
 func (q *Queries) DeleteExpiredFormReplies(ctx context.Context, now time.Time) error {
-	return q.exec(ctx, `DELETE FROM form_replies WHERE expires_at <= $1`, now)
+	return q.deleteInBatches(ctx, "form_replies", "id", `expires_at <= $1`, now)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"errors"
 	"math/rand/v2"
 	"strings"
 	"time"
@@ -31,6 +32,8 @@ func (db *DB) transactOnPostgres(ctx context.Context, flushes flush, run func(*t
 	for try := 1; ; try++ {
 		failure, err := db.tryOnPostgres(ctx, flushes, run)
 		switch {
+		case errors.Is(failure, sql.ErrTxDone) && ctx.Err() != nil: // Its time ran out between two statements.
+			return db.explain(ctx.Err(), "")
 		// Another transaction may have just taken or removed the key. The second run sees that, so its error stands.
 		case (brokeUniqueKey(failure) || brokeForeignKey(failure)) && !brokeKeyBefore:
 			brokeKeyBefore = true

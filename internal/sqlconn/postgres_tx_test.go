@@ -1,9 +1,11 @@
 package sqlconn
 
 import (
+	"context"
 	"errors"
 	"sync"
 	"testing"
+	"time"
 
 	"example.com/foyer/internal/testkit/check"
 	"example.com/foyer/models"
@@ -90,6 +92,24 @@ func TestATransactionHoldsTheLockThatOlderReleasesRespect(t *testing.T) {
 		check.Equal(t, "the lock", models.OrZero(mode), "RowShareLock")
 		return err
 	}))
+}
+
+func TestATransactionThatRunsOutOfTimeIsUnavailable(t *testing.T) {
+	t.Parallel()
+	db := scratchOnPostgres(t)
+	briefly, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	err := db.Tx(briefly, func(tx *Queries) error {
+		for {
+			if err := tx.Exec(t.Context(), `SELECT 1`); err != nil {
+				return err
+			}
+			time.Sleep(10 * time.Millisecond)
+		}
+	})
+	if !errors.Is(err, errDown) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestACommitThatIsCutOffIsNotCalledAFailure(t *testing.T) {
