@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"bytes"
 	"context"
 
 	"example.com/foyer/models"
@@ -18,6 +19,21 @@ func (s *Service) PendingLink(ctx context.Context, v Visitor) (models.PendingCon
 // Deprecated: Use [Service.ConfirmConnection].
 func (s *Service) ConfirmLink(ctx context.Context, v Visitor, shown string) (Outcome, error) {
 	return s.ConfirmConnection(ctx, v, shown)
+}
+
+// Export returns the visitor's data as JSON.
+//
+// Deprecated: Use [Service.StartExport], which does not hold it all in memory.
+func (s *Service) Export(ctx context.Context, v Visitor) ([]byte, error) {
+	write, err := s.StartExport(ctx, v)
+	if err != nil {
+		return nil, err
+	}
+	var data bytes.Buffer
+	if err := write(&data); err != nil {
+		return nil, err
+	}
+	return data.Bytes(), nil
 }
 
 // ConfirmEmail verifies the visitor's address, or moves the account to a new one.

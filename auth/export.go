@@ -3,6 +3,7 @@ package auth
 import (
 	"context"
 	"encoding/json"
+	"io"
 	"strings"
 	"time"
 
@@ -11,25 +12,23 @@ import (
 
 // export names each exported field, so that a secret added to a model later is not exported by accident.
 type export struct {
-	ID            string                     `json:"id"`
-	Email         string                     `json:"email"`
-	EmailVerified bool                       `json:"email_verified"`
-	Name          string                     `json:"name"`
-	AvatarURL     string                     `json:"avatar_url"`
-	AvatarPNG     []byte                     `json:"avatar_png,omitempty"`
-	Role          string                     `json:"role"`
-	Language      string                     `json:"language"`
-	LastLanguage  string                     `json:"browser_language"`
-	TimeZone      string                     `json:"time_zone"`
-	CreatedAt     time.Time                  `json:"created_at"`
-	HasPassword   bool                       `json:"has_password"` // feature:passwords
-	HasTOTP       bool                       `json:"has_two_factor"`
-	Identities    []exportedIdentity         `json:"identities"`
-	Passkeys      []exportedRecord           `json:"passkeys"` // feature:passkeys
-	Sessions      []exportedRecord           `json:"sessions"`
-	Activity      []exportedRecord           `json:"activity"`
-	Files         []exportedFile             `json:"files"`
-	App           map[string]json.RawMessage `json:"app"`
+	ID            string             `json:"id"`
+	Email         string             `json:"email"`
+	EmailVerified bool               `json:"email_verified"`
+	Name          string             `json:"name"`
+	AvatarURL     string             `json:"avatar_url"`
+	AvatarPNG     []byte             `json:"avatar_png,omitempty"`
+	Role          string             `json:"role"`
+	Language      string             `json:"language"`
+	LastLanguage  string             `json:"browser_language"`
+	TimeZone      string             `json:"time_zone"`
+	CreatedAt     time.Time          `json:"created_at"`
+	HasPassword   bool               `json:"has_password"` // feature:passwords
+	HasTOTP       bool               `json:"has_two_factor"`
+	Identities    []exportedIdentity `json:"identities"`
+	Passkeys      []exportedRecord   `json:"passkeys"` // feature:passkeys
+	Sessions      []exportedRecord   `json:"sessions"`
+	Files         []exportedFile     `json:"files"`
 }
 
 type exportedIdentity struct {
@@ -62,9 +61,9 @@ type exportedFile struct {
 	URL  string `json:"url"`
 }
 
-// Export returns the visitor's data as JSON.
-func (s *Service) Export(ctx context.Context, v Visitor) ([]byte, error) {
-	err := s.changeSecurely(ctx, v, func(t *txn, user *models.User) error {
+// StartExport returns a function that writes the visitor's data as JSON. It reads the long sections as it goes.
+func (s *Service) StartExport(ctx context.Context, v Visitor) (write func(io.Writer) error, err error) {
+	err = s.changeSecurely(ctx, v, func(t *txn, user *models.User) error {
 		if err := t.limit(ctx, actionsOf(user.ID, "export")); err != nil {
 			return err
 		}
@@ -76,7 +75,7 @@ func (s *Service) Export(ctx context.Context, v Visitor) ([]byte, error) {
 	u := v.Session.User
 	e := export{
 		ID: u.ID, Email: u.Email, EmailVerified: u.EmailVerified, Name: u.Name, AvatarURL: u.AvatarURL,
-		Role: u.Role, CreatedAt: u.CreatedAt, App: map[string]json.RawMessage{},
+		Role: u.Role, CreatedAt: u.CreatedAt,
 		Language: u.Language, LastLanguage: u.LastLanguage, TimeZone: u.TimeZone,
 	}
 	if id, uploaded := strings.CutPrefix(u.AvatarURL, models.UploadedAvatarPath); uploaded {
@@ -87,20 +86,21 @@ func (s *Service) Export(ctx context.Context, v Visitor) ([]byte, error) {
 	if err := s.exportAccess(ctx, &u, &e); err != nil {
 		return nil, err
 	}
-	if err := s.exportHistory(ctx, &u, &e); err != nil {
+	if err := s.exportSessions(ctx, &u, &e); err != nil {
 		return nil, err
 	}
 	if err := s.exportFiles(ctx, &u, &e); err != nil {
 		return nil, err
 	}
+	sections := map[string]json.RawMessage{}
 	for _, hook := range s.Hooks.Exporting {
 		name, data, err := hook(ctx, u)
 		if err != nil {
 			return nil, err
 		}
-		e.App[name] = data
+		sections[name] = data
 	}
-	return json.MarshalIndent(e, "", "  ")
+	return func(w io.Writer) error { return s.writeExport(ctx, w, u, e, sections) }, nil
 }
 
 func (s *Service) exportAccess(ctx context.Context, user *models.User, e *export) error {
@@ -131,29 +131,32 @@ func (s *Service) exportFiles(ctx context.Context, user *models.User, e *export)
 	return err
 }
 
-func (s *Service) exportHistory(ctx context.Context, user *models.User, e *export) error {
+func (s *Service) exportSessions(ctx context.Context, user *models.User, e *export) error {
 	sessions, err := s.Sessions(ctx, user.ID)
-	if err != nil {
-		return err
-	}
 	for _, session := range sessions {
 		e.Sessions = append(e.Sessions, exportedRecord{
 			Name: session.Method, IP: session.IP, UserAgent: session.UserAgent, CreatedAt: session.CreatedAt,
 		})
 	}
-	var page models.Batch[models.Event]
-	for {
-		page, err = s.DB.Events(ctx, user.ID, page.Next)
+	return err
+}
+
+func (s *Service) exportActivity(ctx context.Context, user *models.User, add func(any) error) error {
+	for cursor := ""; ; {
+		page, err := s.DB.Events(ctx, user.ID, cursor)
 		if err != nil {
 			return err
 		}
 		for _, event := range page.Items {
-			e.Activity = append(e.Activity, exportedRecord{
+			record := exportedRecord{
 				Name: string(event.Kind), Detail: event.Detail,
 				IP: event.IP, UserAgent: event.UserAgent, CreatedAt: event.CreatedAt,
-			})
+			}
+			if err := add(record); err != nil {
+				return err
+			}
 		}
-		if page.Next == "" {
+		if cursor = page.Next; cursor == "" {
 			return nil
 		}
 	}

@@ -42,6 +42,8 @@ type Hooks struct {
 	Sweeping []func(ctx context.Context, now time.Time) error
 	// Exporting adds a named section to "Download my data".
 	Exporting []func(context.Context, models.User) (name string, data json.RawMessage, err error)
+	// ExportingRows adds a section that may be too long to hold in memory.
+	ExportingRows []ExportedRows
 	// FieldResolvers, by provider name, fetch that provider's "fields".
 	FieldResolvers map[string]FieldResolver
 
@@ -55,6 +57,12 @@ type Hooks struct {
 
 // FieldResolver fetches profile fields with a client that carries the person's token.
 type FieldResolver func(context.Context, *http.Client, models.Profile) (provider.Claims, error)
+
+// ExportedRows is a section of "Download my data" that is sent as it is read. Rows calls add with each row.
+type ExportedRows struct {
+	Name string
+	Rows func(ctx context.Context, user models.User, add func(row any) error) error
+}
 
 // SignedUp is the event of a new account.
 type SignedUp struct {

@@ -8,6 +8,18 @@ import (
 // ListEnd is the Before of a ListQuery that asks for the last page.
 const ListEnd = "end"
 
+// MaxSortedDownload is the most rows that a download can have, unless it is in the order of their ids.
+const MaxSortedDownload = 50_000
+
+// The errors of a list that is asked for too much.
+var (
+	ErrListTooSlow = Errorf(Unavailable,
+		"This list took too long to load. Try again in a moment, or with a filter, or without sorting.")
+	ErrSortedDownloadTooLong = Errorf(TooLarge,
+		"A sorted download can have at most %d rows. Narrow the list, or download it without sorting.",
+		MaxSortedDownload)
+)
+
 // ListQuery is what a URL asks of a list, as in ?q=lamp&status=open&sort=-price&after=….
 // The zero value is the first page of all rows, newest first.
 type ListQuery struct {
@@ -18,6 +30,7 @@ type ListQuery struct {
 	After      string // a page's Next
 	Before     string // a page's Previous, or ListEnd
 	Size       int    // rows on a page, or 0 for the usual 25. No URL sets it
+	Whole      bool   // set by a download, which reads every page. Its cursors are not for URLs
 }
 
 // ListPage is one page of a list. In JSON it is {"items": […], "next": "…"}.

@@ -1,10 +1,9 @@
 package account
 
 import (
-	"net/http"
-
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/download"
 	"example.com/foyer/internal/websession"
 	"example.com/foyer/views"
 )
@@ -26,12 +25,11 @@ func (s *server) rename(c echo.Context) error {
 }
 
 func (s *server) export(c echo.Context) error {
-	data, err := s.auth.Export(ctx(c), s.visitor(c))
+	write, err := s.auth.StartExport(ctx(c), s.visitor(c))
 	if err != nil {
 		return s.refill(c, err, s.profilePage)
 	}
-	c.Response().Header().Set("Content-Disposition", `attachment; filename="my-data.json"`)
-	return c.JSONBlob(http.StatusOK, data)
+	return download.Stream(c, "my-data.json", echo.MIMEApplicationJSON, write)
 }
 
 func (s *server) deleteAccount(c echo.Context) error {

@@ -2,8 +2,9 @@ package app
 
 import (
 	"context"
-	"encoding/json"
 
+	"example.com/foyer/auth"
+	"example.com/foyer/internal/sqllist"
 	"example.com/foyer/models"
 )
 
@@ -12,20 +13,18 @@ func ExportList[T any](
 	a *App, name string,
 	load func(ctx context.Context, userID string, asked models.ListQuery) (models.ListPage[T], error),
 ) {
-	export := func(ctx context.Context, user models.User) (string, json.RawMessage, error) {
-		items := []T{}
-		for asked := (models.ListQuery{Size: 1000}); ; {
-			page, err := load(ctx, user.ID, asked)
+	rows := func(ctx context.Context, user models.User, add func(row any) error) error {
+		loadOwn := func(asked models.ListQuery) (models.ListPage[T], error) { return load(ctx, user.ID, asked) }
+		for item, err := range sqllist.All(models.ListQuery{}, loadOwn) {
 			if err != nil {
-				return "", nil, err
+				return err
 			}
-			items = append(items, page.Items...)
-			if page.Next == "" {
-				data, err := json.Marshal(items)
-				return name, data, err
+			// The pointer lets encoding/json find a MarshalJSON of either receiver.
+			if err := add(&item); err != nil {
+				return err
 			}
-			asked.After = page.Next
 		}
+		return nil
 	}
-	a.Auth.Hooks.Exporting = append(a.Auth.Hooks.Exporting, export)
+	a.Auth.Hooks.ExportingRows = append(a.Auth.Hooks.ExportingRows, auth.ExportedRows{Name: name, Rows: rows})
 }

@@ -3,7 +3,7 @@ package download
 import (
 	"encoding/csv"
 	"fmt"
-	"net/http"
+	"io"
 	"reflect"
 	"strconv"
 	"strings"
@@ -13,17 +13,13 @@ import (
 	"github.com/labstack/echo/v4"
 	"golang.org/x/text/unicode/norm"
 
+	"example.com/foyer/internal/sqllist"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
 )
 
-const (
-	csvPageSize = 1000
-	// csvPatience is how long a client may take over one page of a download.
-	csvPatience = 90 * time.Second
-	// byteOrderMark tells Excel that a file is UTF-8.
-	byteOrderMark = "\uFEFF"
-)
+// byteOrderMark tells Excel that a file is UTF-8.
+const byteOrderMark = "\uFEFF"
 
 // CSV describes the download of a list.
 type CSV[T any] struct {
@@ -33,52 +29,25 @@ type CSV[T any] struct {
 	Load     func(models.ListQuery) (models.ListPage[T], error)
 }
 
-// Send answers with every row that asked matches, in its order. Only one page of them is in memory at a time.
+// Send answers with every row that asked matches, in its order. Only one batch of them is in memory at a time.
 func (l CSV[T]) Send(c echo.Context, reader locales.Locale, asked models.ListQuery) error {
-	asked.After, asked.Before, asked.Size = "", "", csvPageSize
-	page, err := l.Load(asked)
-	if err != nil {
-		return err
-	}
-	c.Response().Header().Set(echo.HeaderContentDisposition, contentDisposition("attachment", l.Filename))
-	c.Response().Header().Set(echo.HeaderContentType, "text/csv; charset=utf-8")
-	if c.Request().Method == http.MethodHead {
-		return c.NoContent(http.StatusOK)
-	}
-	if err = l.stream(c.Response(), reader, page); err != nil {
-		// It is too late for an error page. Breaking the connection tells the client that the file is incomplete.
-		setWriteLimit(c.Response(), -time.Second)
-	}
-	return err
-}
-
-// stream writes the headings, the first page and all that follow it.
-func (l CSV[T]) stream(w http.ResponseWriter, reader locales.Locale, page models.ListPage[T]) (err error) {
-	setWriteLimit(w, csvPatience)
-	if _, err := w.Write([]byte(byteOrderMark)); err != nil {
-		return err
-	}
-	file := csv.NewWriter(w)
-	file.Comma, file.UseCRLF = reader.CSVSeparator(), true
-	records := [][]string{csvRecord(reader, l.Headings)}
-	for {
-		for _, item := range page.Items {
-			records = append(records, csvRecord(reader, l.Cells(item)))
+	return Stream(c, l.Filename, "text/csv; charset=utf-8", func(w io.Writer) error {
+		// A failed write fails all that follow it, so these two need no check.
+		_, _ = io.WriteString(w, byteOrderMark)
+		file := csv.NewWriter(w)
+		file.Comma, file.UseCRLF = reader.CSVSeparator(), true
+		_ = file.Write(csvRecord(reader, l.Headings))
+		for item, err := range sqllist.All(asked, l.Load) {
+			if err != nil {
+				return err
+			}
+			if err := file.Write(csvRecord(reader, l.Cells(item))); err != nil {
+				return err
+			}
 		}
-		if err := file.WriteAll(records); err != nil || page.Next == "" {
-			return err
-		}
-		records, page.Query.After = nil, page.Next
-		if page, err = l.Load(page.Query); err != nil {
-			return err
-		}
-		setWriteLimit(w, csvPatience)
-	}
-}
-
-// setWriteLimit replaces the server's time limit for the reply. A writer that has no such limits needs none.
-func setWriteLimit(w http.ResponseWriter, limit time.Duration) {
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(limit))
+		file.Flush()
+		return file.Error()
+	})
 }
 
 func csvRecord[T any](reader locales.Locale, cells []T) []string {
@@ -134,6 +103,7 @@ func readsAsFormula(text string) bool {
 // ignores the quotes around text, and begins a new cell at each of its own separators and at each line break.
 func withoutInnerFormulas(text string, separator rune) string {
 	var safe strings.Builder
+	safe.Grow(len(text))
 	beginsCell := false
 	for _, r := range text {
 		if beginsCell && isFormulaSign(r) {

@@ -1,4 +1,4 @@
-// Package download answers a request with a file: a stored one, or a list as CSV.
+// Package download answers a request with a file: a stored one, a list as CSV, or any other as it is made.
 // Apps reach it through the helpers s.sendStoredFile and listCSV.
 package download
 

@@ -26,12 +26,15 @@ type DB struct {
 	statements   statementCache // on SQLite, the reads that have been prepared
 	warnings     *slog.Logger   // nil unless WarnOfUnportableSQL was called
 	unflushed    bool           // on PostgreSQL, whether SkipFlushes was called
+
+	slowReadSlots func() chan struct{} // limits the slow reads, so that quick ones still get connections
 }
 
 // Connect opens a postgres:// URL or a SQLite file, which it creates if need be.
 func Connect(url string) (*DB, error) {
 	db := &DB{url: url, Postgres: IsPostgres(url)}
 	db.Queries = Queries{db: db}
+	db.slowReadSlots = sync.OnceValue(db.newSlowReadSlots)
 	open := db.openSQLite
 	if db.Postgres {
 		open = db.openPostgres

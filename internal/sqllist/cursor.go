@@ -22,6 +22,7 @@ const (
 	Integer Kind = "BIGINT" // also models.Money and time.Time
 	Float   Kind = "DOUBLE PRECISION"
 	Bool    Kind = "BOOLEAN"
+	IDOrder Kind = "ID" // only for sorting, by a column that grows with the id
 )
 
 // Kinds maps a column's name to its kind. The name may be in double quotes. A URL gives the name without them.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/models"
@@ -14,6 +15,12 @@ import (
 
 // PageSize is the number of rows on a page, unless the caller asks for another.
 const PageSize = 25
+
+// A query has this long before it must take its turn among the slow ones.
+const (
+	scanHeadStart    = 200 * time.Millisecond // if it may read all of the owner's rows
+	indexedHeadStart = 2 * time.Second        // if an index should serve it, so that only a busy server delays it
+)
 
 // Columns says what a URL may ask of a list. Each column must be among those that its query selects.
 type Columns struct {
@@ -39,12 +46,19 @@ func Page[T any](
 	page := models.ListPage[T]{Items: []T{}, Query: asked}
 
 	statement := listStatement{postgres: q.OnPostgres(), asked: asked, columns: columns, args: slices.Clone(args)}
+	if asked.Whole && !statement.byID() {
+		return sortedBatch(ctx, q, fields, statement, query, size)
+	}
+	headStart := scanHeadStart
+	if statement.byID() && !asked.Narrowed() {
+		headStart = indexedHeadStart
+	}
 	pageSQL, err := statement.build(query, size+1)
 	if err != nil {
 		return page, err
 	}
 	rowFields := func(row *listedRow[T]) []any { return append(fields(&row.item), &row.place.id, &row.place.key) }
-	rows, err := sqlconn.List(ctx, q, rowFields, pageSQL, statement.args...)
+	rows, err := sqlconn.ListInTurn(ctx, q, headStart, rowFields, pageSQL, statement.args...)
 	if err != nil || len(rows) == 0 {
 		return page, err
 	}

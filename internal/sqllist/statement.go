@@ -2,6 +2,7 @@ package sqllist
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -32,12 +33,41 @@ func (s *listStatement) build(query string, limit int) (string, error) {
 		}
 		conditions = append(conditions, condition)
 	}
+	const outline = "SELECT listed.*, listed.id, %s %s ORDER BY %s LIMIT %d"
+	page := fmt.Sprintf(outline, s.key(), from(query, conditions...), s.order(), limit)
+	// SQLite's driver can stop a query only until its first row. This makes it find all rows before it gives one.
+	if !s.postgres && s.asked.Narrowed() {
+		page = "WITH listed_page AS MATERIALIZED (" + page + ") SELECT * FROM listed_page"
+	}
+	return page, nil
+}
+
+// buildIDs selects the ids in order. The limit comes before the sort, so that a list which exceeds it costs little.
+func (s *listStatement) buildIDs(query string, limit int) (string, error) {
+	conditions, err := s.narrow()
+	limited := fmt.Sprintf("SELECT listed.* %s LIMIT %d", from(query, conditions...), limit)
+	return "SELECT listed.id " + from(limited) + " ORDER BY " + s.order(), err
+}
+
+// buildBatch selects the rows that have these ids, in order.
+func (s *listStatement) buildBatch(query string, ids []string) string {
+	var chosen string
+	if s.postgres {
+		s.args = append(s.args, ids)
+		chosen = fmt.Sprintf("listed.id = ANY($%d)", len(s.args))
+	} else {
+		list, _ := json.Marshal(ids) // Strings cannot fail to encode.
+		chosen = "listed.id IN (SELECT value FROM json_each(" + s.placeholder(string(list), Text) + "))"
+	}
+	return "SELECT listed.* " + from(query, chosen) + " ORDER BY " + s.order()
+}
+
+func from(query string, conditions ...string) string {
 	var where string
 	if len(conditions) > 0 {
-		where = "WHERE " + strings.Join(conditions, " AND ")
+		where = " WHERE " + strings.Join(conditions, " AND ")
 	}
-	const outline = "SELECT listed.*, listed.id, %s FROM (\n%s\n) AS listed %s ORDER BY %s LIMIT %d"
-	return fmt.Sprintf(outline, s.key(), query, where, s.order(), limit), nil
+	return "FROM (\n" + query + "\n) AS listed" + where
 }
 
 // narrow returns the conditions of the search and the filters.
@@ -74,7 +104,7 @@ func (s *listStatement) beyond(cursor string) (string, error) {
 	key, id := s.key(), s.placeholder(place.id, Text)
 	idFollows := "listed.id" + follows + id
 	switch {
-	case s.asked.Sort == "":
+	case s.byID():
 		return idFollows, nil
 	case place.key == nil && s.backwards():
 		return "(" + key + " IS NOT NULL OR " + idFollows + ")", nil
@@ -103,7 +133,7 @@ func (s *listStatement) order() string {
 	if s.backwards() {
 		nulls = "NULLS FIRST"
 	}
-	if s.asked.Sort == "" {
+	if s.byID() {
 		return "listed.id " + direction
 	}
 	return fmt.Sprintf("%s %s %s, listed.id %[2]s", s.key(), direction, nulls)
@@ -111,7 +141,7 @@ func (s *listStatement) order() string {
 
 // key is what the rows are sorted by before their id.
 func (s *listStatement) key() string {
-	if s.asked.Sort == "" {
+	if s.byID() {
 		return "NULL"
 	}
 	key := listedColumn(s.asked.Sort)
@@ -123,6 +153,11 @@ func (s *listStatement) key() string {
 	}
 	// Only the first 100 characters count, because the key goes into the cursor and so into URLs.
 	return "LOWER(SUBSTR(" + key + ", 1, 100))"
+}
+
+// byID reports whether the order is that of the ids, which the table's key gives without sorting.
+func (s *listStatement) byID() bool {
+	return s.asked.Sort == "" || s.columns.Sort.of(s.asked.Sort) == IDOrder
 }
 
 func (s *listStatement) backwards() bool { return s.asked.Before != "" }

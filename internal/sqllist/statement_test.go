@@ -2,6 +2,7 @@ package sqllist
 
 import (
 	"cmp"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -24,7 +25,7 @@ func TestTheUsualOrderNeedsOnlyTheIndex(t *testing.T) {
 	check.Must(t, err)
 	defer tx.Rollback()
 	for _, statement := range []string{
-		`CREATE TABLE things (id TEXT NOT NULL, owner TEXT NOT NULL, name TEXT, PRIMARY KEY (owner, id))`,
+		`CREATE TABLE things (id TEXT NOT NULL, owner TEXT NOT NULL, created_at BIGINT, PRIMARY KEY (owner, id))`,
 		`WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 5000)
 		INSERT INTO things (id, owner) SELECT CAST(n AS TEXT), CAST(n % 5 AS TEXT) FROM numbers`,
 		`ANALYZE things`,
@@ -38,10 +39,19 @@ func TestTheUsualOrderNeedsOnlyTheIndex(t *testing.T) {
 	if db.Postgres {
 		explain, fields = "EXPLAIN ", []any{&step}
 	}
-	cursor := listCursor{id: "3000"}.encode("")
-	for _, asked := range []models.ListQuery{{}, {Before: models.ListEnd}, {After: cursor}, {Before: cursor}} {
-		statement := listStatement{postgres: db.Postgres, asked: asked, args: []any{"1"}}
-		query, err := statement.build(`SELECT id, name FROM things WHERE owner = $1`, PageSize+1)
+	var queries []models.ListQuery
+	for _, order := range []string{"", "created_at", "-created_at"} {
+		cursor := listCursor{id: "3000"}.encode(order)
+		places := []url.Values{{}, {"before": {models.ListEnd}}, {"after": {cursor}}, {"before": {cursor}}}
+		for _, place := range places {
+			place.Set("sort", order)
+			queries = append(queries, models.ParseListQuery(place))
+		}
+	}
+	columns := Columns{Sort: Kinds{"created_at": IDOrder}}
+	for _, asked := range queries {
+		statement := listStatement{postgres: db.Postgres, asked: asked, columns: columns, args: []any{"1"}}
+		query, err := statement.build(`SELECT id, created_at FROM things WHERE owner = $1`, PageSize+1)
 		check.Must(t, err)
 		rows, err := tx.Query(explain+query, statement.args...)
 		check.Must(t, err)
