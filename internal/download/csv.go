@@ -112,7 +112,7 @@ func withoutInnerFormulas(text string, separator rune) string {
 		safe.WriteRune(r)
 		if r != separator && strings.ContainsRune(",;\t\n", r) {
 			beginsCell = true
-		} else if isVisible(r) && r != '"' {
+		} else if beginsCell && isVisible(r) && r != '"' {
 			beginsCell = false
 		}
 	}

@@ -88,7 +88,7 @@ func TestMyDataIsSentAsItIsReadAndIsWholeOrPlainlyBroken(t *testing.T) {
 	filler := strings.Repeat("x", 10_000)
 	for _, failure := range []error{nil, errors.New("the database is gone")} {
 		load := func(_ context.Context, _ string, asked models.ListQuery) (models.ListPage[string], error) {
-			testkit.True(t, "a batch is small", asked.Size <= 50, asked.Size)
+			testkit.True(t, "a batch is small", asked.Size <= sqllist.PageSize, asked.Size)
 			if asked.After == "" {
 				return models.ListPage[string]{Items: []string{filler}, Next: "x"}, nil
 			}
