@@ -119,5 +119,7 @@ func reportMemoryOfDownloads(b *testing.B, program string, megabytes int) {
 	}
 	measure("csv", http.MethodGet, "/bench-notes.csv")
 	measure("my-data", http.MethodPost, "/settings/export")
-	measure("sorted-csv", http.MethodGet, "/bench-notes.csv?sort=title")
+	if megabytes <= 100 { // Once is enough, and saves time.
+		measure("sorted-csv", http.MethodGet, "/bench-notes.csv?sort=title")
+	}
 }
