@@ -169,6 +169,7 @@ const (
 	integerKind = sqllist.Integer // also models.Money and time.Time
 	floatKind   = sqllist.Float
 	boolKind    = sqllist.Bool
+	idOrderKind = sqllist.IDOrder // only for sorting, by a column that grows with the id, such as created_at
 )
 
 // batch makes a page from the rows of a query with LIMIT pageSize+1.

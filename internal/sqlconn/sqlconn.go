@@ -21,11 +21,10 @@ type DB struct {
 	Writer   *sql.DB // for transactions: one connection on SQLite, and the pool itself on PostgreSQL
 
 	url          string
-	transactions sync.Map       // the *txState that each goroutine is in, by its id
-	writerSlots  chan struct{}  // on PostgreSQL, limits the transactions so that readers still get connections
-	statements   statementCache // on SQLite, the reads that have been prepared
-	warnings     *slog.Logger   // nil unless WarnOfUnportableSQL was called
-	unflushed    bool           // on PostgreSQL, whether SkipFlushes was called
+	transactions sync.Map      // the *txState that each goroutine is in, by its id
+	writerSlots  chan struct{} // on PostgreSQL, limits the transactions so that readers still get connections
+	warnings     *slog.Logger  // nil unless WarnOfUnportableSQL was called
+	unflushed    bool          // whether SkipFlushes was called
 
 	slowReadSlots func() chan struct{} // limits the slow reads, so that quick ones still get connections
 }
@@ -56,8 +55,8 @@ func (db *DB) WarnOfUnportableSQL(log *slog.Logger) { db.warnings = log }
 // SkipFlushes stops commits from waiting for the disk, so a power cut may lose them or damage the database.
 // It is for tests, and no setting turns it on. Call it before sharing db.
 func (db *DB) SkipFlushes(ctx context.Context) error {
+	db.unflushed = true
 	if db.Postgres {
-		db.unflushed = true
 		return nil
 	}
 	// The writer has one connection. If that is ever replaced, the new one flushes again.
