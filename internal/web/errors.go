@@ -152,6 +152,9 @@ func (s *Server) showError(err error, c echo.Context) {
 		err = Render(c, views.ErrorPage(s.Page(c), reader.T("This may have been saved"), message, "", typed...))
 	case len(typed) > 0 && errors.Is(refusal, models.ErrNotFound):
 		err = Render(c, views.RecordGonePage(s.Page(c), typed))
+	case !IsChange(c) && (errors.Is(err, models.ErrListTooSlow) || errors.Is(err, models.ErrSortedDownloadTooLong)):
+		asked := models.ParseListQuery(c.QueryParams())
+		err = Render(c, views.ListRefusedPage(s.Page(c), reader.Say(kind.Title), message, asked))
 	default:
 		var requestID string
 		if kind.Status >= http.StatusInternalServerError {

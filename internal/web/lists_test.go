@@ -54,6 +54,7 @@ func TestAListPastItsTimeLimitSaysSo(t *testing.T) {
 	b := serveNumbers(t, 1e9, 250*time.Millisecond)
 	page := b.Get("/numbers.csv?q=lamp").ExpectStatus(http.StatusServiceUnavailable)
 	page.Expect(models.ErrListTooSlow.Message)
+	testkit.Equal(t, "the search", page.Find("[role=search] [name=q]").AttrOr("value", ""), "lamp")
 	reply := b.Get("/api/numbers?q=lamp").ExpectStatus(http.StatusServiceUnavailable)
 	testkit.Contains(t, "the JSON", reply.Body, `"error":"`+models.ErrListTooSlow.Message)
 }
@@ -63,6 +64,7 @@ func TestASortedDownloadPastItsLimitDoesNotStart(t *testing.T) {
 	b := serveNumbers(t, models.MaxSortedDownload+1, testkit.Patience())
 	refused := b.Get("/numbers.csv?sort=-n").ExpectError(models.TooLarge)
 	testkit.Equal(t, "the file's name", refused.Header.Get("Content-Disposition"), "")
+	testkit.Equal(t, "links to the unsorted file", refused.Find(`a[href="/numbers.csv"]`).Length(), 1)
 	narrowed := b.Get("/numbers.csv?sort=-n&q=9999").ExpectStatus(http.StatusOK)
 	testkit.Equal(t, "the rows", strings.Fields(narrowed.Body)[1:], strings.Fields("49999 39999 29999 19999 9999"))
 }
