@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"strconv"
 	"time"
 
 	"example.com/foyer/models"
@@ -33,12 +34,29 @@ func (q *Queries) Memberships(ctx context.Context, userID string) ([]models.Memb
 	return list(ctx, q, membershipFields, selectMemberships+` WHERE m.user_id = $1 ORDER BY t.id <> $1, t.id`, userID)
 }
 
-// JoinedTeams returns a user's teams, oldest first. Every signed-in page calls it, so it reads little.
+const selectJoinedTeams = `
+	SELECT t.id, t.name, m.role, m.entered_last, t.created_at FROM team_members m JOIN teams t ON t.id = m.team_id
+	WHERE m.user_id = $1`
+
+func joinedTeamFields(t *models.JoinedTeam) []any {
+	return []any{&t.ID, &t.Name, &t.Role, &t.EnteredLast, &t.CreatedAt}
+}
+
+// JoinedTeams returns all of a user's teams, oldest first.
 func (q *Queries) JoinedTeams(ctx context.Context, userID string) ([]models.JoinedTeam, error) {
-	fields := func(t *models.JoinedTeam) []any { return []any{&t.ID, &t.Name, &t.Role, &t.EnteredLast} }
-	return list(ctx, q, fields, `
-		SELECT t.id, t.name, m.role, m.entered_last FROM team_members m JOIN teams t ON t.id = m.team_id
-		WHERE m.user_id = $1 ORDER BY m.team_id`, userID)
+	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` ORDER BY m.team_id`, userID)
+}
+
+// OldestTeams returns the first of JoinedTeams. Every signed-in page calls it, so it reads little.
+func (q *Queries) OldestTeams(ctx context.Context, userID string, limit int) ([]models.JoinedTeam, error) {
+	// SQLite would prepare the statement again for each call if the limit were an argument.
+	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` ORDER BY m.team_id LIMIT `+strconv.Itoa(limit), userID)
+}
+
+// LastAndNamedTeams returns those of a user's teams that have one of these ids, and the one that they entered last.
+func (q *Queries) LastAndNamedTeams(ctx context.Context, userID string, ids ...string) ([]models.JoinedTeam, error) {
+	named, args := inList("m.team_id", ids, userID)
+	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` AND (m.entered_last OR `+named+`)`, args...)
 }
 
 // Members returns a team's members, owners first.

@@ -63,6 +63,12 @@ type JoinedTeam struct {
 	Name        string
 	Role        TeamRole
 	EnteredLast bool // the one that the user last switched to, made, joined or changed something in
+	CreatedAt   time.Time
+}
+
+// Membership returns the place in the team of the user who has joined it.
+func (t JoinedTeam) Membership(user User) Membership {
+	return Membership{Team: Team{ID: t.ID, Name: t.Name, CreatedAt: t.CreatedAt}, User: user, Role: t.Role}
 }
 
 // Invitation lets the owner of one address join a team.
@@ -82,4 +88,13 @@ type TeamDetail struct {
 	Members     []Membership
 	Invitations []Invitation // for owners
 	NewLink     string       // of the invitation that the user has just made, if any
+}
+
+// TeamOverview is TeamDetail with one page of each list.
+type TeamOverview struct {
+	Own         Membership
+	Members     ListPage[Membership]
+	Invitations ListPage[Invitation] // for owners
+	Ownerless   bool                 // whether every owner is disabled, on this page or any other
+	NewLink     string               // of the invitation that the user has just made, if any
 }

@@ -2,6 +2,7 @@ package teams
 
 import (
 	"context"
+	"slices"
 
 	"example.com/foyer/models"
 )
@@ -56,4 +57,35 @@ func (s Service) Withdraw(ctx context.Context, userID, teamID, invitationID stri
 // Deprecated: Use [Actor.Accept], which records where the request came from.
 func (s Service) Accept(ctx context.Context, userID, token string) (models.Team, error) {
 	return s.trusted(userID).Accept(ctx, token)
+}
+
+// Active returns the team with this id if the user is still in it, and else their first.
+//
+// Deprecated: It reads all of the user's teams. In a handler, use s.activeTeam.
+func (s Service) Active(ctx context.Context, userID, teamID string) (models.Membership, error) {
+	memberships, err := s.DB.Memberships(ctx, userID)
+	if err != nil {
+		return models.Membership{}, err
+	}
+	if len(memberships) == 0 {
+		return models.Membership{}, ErrNoTeam.Because(models.ErrNotFound)
+	}
+	i := slices.IndexFunc(memberships, func(m models.Membership) bool { return m.Team.ID == teamID })
+	return memberships[max(i, 0)], nil
+}
+
+// Detail returns a team as the user may see it.
+//
+// Deprecated: It reads every member and invitation. Use [Service.Overview], which reads a page of each.
+func (s Service) Detail(ctx context.Context, userID, teamID string) (detail models.TeamDetail, err error) {
+	own, err := s.DB.Membership(ctx, teamID, userID)
+	if err != nil {
+		return detail, err
+	}
+	detail.Own = *own
+	detail.Members, err = s.DB.Members(ctx, teamID)
+	if err == nil && own.IsOwner() {
+		detail.Invitations, err = s.DB.Invitations(ctx, teamID, s.Now())
+	}
+	return detail, err
 }

@@ -26,31 +26,20 @@ var ErrNoTeam = models.Errorf(models.Conflict, "You are not in a team yet. Creat
 
 var errPersonal = models.Errorf(models.Conflict, "A personal team always stays with its owner.")
 
-// Active returns the team with this id if the user is still in it, and else their first.
-func (s Service) Active(ctx context.Context, userID, teamID string) (models.Membership, error) {
-	memberships, err := s.DB.Memberships(ctx, userID)
-	if err != nil {
-		return models.Membership{}, err
-	}
-	if len(memberships) == 0 {
-		return models.Membership{}, ErrNoTeam.Because(models.ErrNotFound)
-	}
-	i := slices.IndexFunc(memberships, func(m models.Membership) bool { return m.Team.ID == teamID })
-	return memberships[max(i, 0)], nil
-}
-
-// Detail returns a team as the user may see it.
-func (s Service) Detail(ctx context.Context, userID, teamID string) (detail models.TeamDetail, err error) {
+// Overview returns a team as the user may see it, with the page of members that is asked for.
+// An owner also gets the first page of invitations.
+func (s Service) Overview(
+	ctx context.Context, userID, teamID string, asked models.ListQuery,
+) (models.TeamOverview, error) {
 	own, err := s.DB.Membership(ctx, teamID, userID)
 	if err != nil {
-		return detail, err
+		return models.TeamOverview{}, err
 	}
-	detail.Own = *own
-	detail.Members, err = s.DB.Members(ctx, teamID)
+	team, err := s.DB.TeamOverview(ctx, *own, asked)
 	if err == nil && own.IsOwner() {
-		detail.Invitations, err = s.DB.Invitations(ctx, teamID, s.Now())
+		team.Invitations, err = s.DB.InvitationsPage(ctx, teamID, s.Now(), models.ListQuery{})
 	}
-	return detail, err
+	return team, err
 }
 
 // Create makes a team that the user owns.

@@ -13,11 +13,12 @@ func (s *server) teamAdminRoutes(g *echo.Group) {
 	admin := websession.RequireRole(models.RoleAdmin)
 	g.GET("/admin/teams", s.allTeamsPage, admin)
 	g.GET("/admin/users/:id/teams", s.adminTeamsPage, admin)
+	g.GET("/admin/users/:id/teams/:team/members", s.adminTeamPage, admin)
 	g.POST("/admin/users/:id/teams/:team/owners/:member", s.nameOwner, admin)
 }
 
 func (s *server) allTeamsPage(c echo.Context) error {
-	page, err := s.DB.AllTeams(ctx(c), models.ParseListQuery(c.QueryParams()))
+	page, err := s.DB.AllTeams(ctx(c), listQuery(c))
 	if err != nil {
 		return err
 	}
@@ -33,19 +34,31 @@ func (s *server) adminTeamsPage(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	memberships, err := s.DB.Memberships(ctx(c), shown.ID)
+	joined, err := s.DB.JoinedTeamsPage(ctx(c), shown.ID, listQuery(c))
 	if err != nil {
 		return err
 	}
-	details := make([]models.TeamDetail, len(memberships))
-	for i, own := range memberships {
-		details[i].Own = own
-		details[i].Members, err = s.DB.Members(ctx(c), own.Team.ID)
+	page := models.ListPage[models.TeamOverview]{Next: joined.Next, Previous: joined.Previous, Query: joined.Query}
+	for _, team := range joined.Items {
+		overview, err := s.DB.TeamOverview(ctx(c), team.Membership(*shown), models.ListQuery{Size: 5})
 		if err != nil {
 			return err
 		}
+		page.Items = append(page.Items, overview)
 	}
-	return render(c, views.AdminTeams(s.page(c), shown, details))
+	return render(c, views.AdminTeamsPage(s.page(c), shown, page))
+}
+
+func (s *server) adminTeamPage(c echo.Context) error {
+	own, err := s.DB.Membership(ctx(c), c.Param("team"), c.Param("id"))
+	if err != nil {
+		return err
+	}
+	team, err := s.DB.TeamOverview(ctx(c), *own, listQuery(c))
+	if err != nil {
+		return err
+	}
+	return render(c, views.AdminTeamPage(s.page(c), team))
 }
 
 func (s *server) nameOwner(c echo.Context) error {

@@ -27,13 +27,26 @@ func (s *server) teamGroup(parent *echo.Group) *echo.Group {
 // loadMembership answers an outsider with 404, so that they cannot tell whether the team exists.
 func (s *server) loadMembership(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		own, err := s.DB.Membership(ctx(c), c.Param("team"), user(c).ID)
+		own, err := s.findMembership(c)
 		if err != nil {
 			return err
 		}
 		c.Set(teamMembershipKey, *own)
 		return next(c)
 	}
+}
+
+// findMembership looks among the menu's teams first, so that most pages need one query for both.
+func (s *server) findMembership(c echo.Context) (*models.Membership, error) {
+	oldest, err := s.DB.OldestTeams(ctx(c), user(c).ID, menuSize+1)
+	if err != nil {
+		return nil, err
+	}
+	c.Set(oldestTeamsKey, oldest)
+	if team := firstJoinedTeam(oldest, c.Param("team")); team.ID != "" {
+		return new(team.Membership(*user(c))), nil
+	}
+	return s.DB.Membership(ctx(c), c.Param("team"), user(c).ID)
 }
 
 // requireOwner goes after a handler in a teamGroup, and answers a plain member with 403.

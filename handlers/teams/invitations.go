@@ -14,6 +14,14 @@ import (
 
 const invitationLinkCookie = "foyer_invitation_link"
 
+func (s *server) openInvitationsPage(c echo.Context) error {
+	open, err := s.DB.InvitationsPage(ctx(c), currentTeam(c).ID, s.Now(), listQuery(c))
+	if err != nil {
+		return err
+	}
+	return render(c, views.TeamInvitationsPage(s.page(c), currentTeam(c), open))
+}
+
 func (s *server) invite(c echo.Context) error {
 	if err := s.auth.LimitAction(ctx(c), s.visitor(c), "invite"); err != nil {
 		return s.refill(c, err, s.teamPage)

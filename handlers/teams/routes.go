@@ -65,6 +65,8 @@ func user(c echo.Context) *models.User { return websession.User(c) }
 
 func session(c echo.Context) *models.Session { return websession.Of(c) }
 
+func listQuery(c echo.Context) models.ListQuery { return models.ParseListQuery(c.QueryParams()) }
+
 func render(c echo.Context, view templ.Component) error { return web.Render(c, view) }
 
 func requireUser(next echo.HandlerFunc) echo.HandlerFunc { return websession.RequireUser(next) }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/gob"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -12,7 +11,7 @@ import (
 	"example.com/foyer/internal/middleware"
 	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
-	"example.com/foyer/views"
+	"example.com/foyer/teams"
 )
 
 const activeTeamKey = "team"
@@ -20,16 +19,15 @@ const activeTeamKey = "team"
 // activeTeam returns the user's place in the session's team. Another tab can change that team at any moment,
 // so put a team's data in a teamGroup, and scope it by currentTeam. With no team, the error is teams.ErrNoTeam.
 func (s *server) activeTeam(c echo.Context) (models.Membership, error) {
-	values, err := s.web.Sessions.Values(c.Request())
+	oldest, err := s.DB.OldestTeams(ctx(c), user(c).ID, menuSize+1)
 	if err != nil {
 		return models.Membership{}, err
 	}
-	joined, err := s.DB.JoinedTeams(ctx(c), user(c).ID)
-	if err != nil {
-		return models.Membership{}, err
+	if len(oldest) == 0 {
+		return models.Membership{}, teams.ErrNoTeam.Because(models.ErrNotFound)
 	}
-	id, _ := values.Values[activeTeamKey].(string)
-	return s.teams().Active(ctx(c), user(c).ID, firstJoinedTeam(joined, id, lastTeamID(joined)).ID)
+	team, err := s.chooseTeam(c, oldest, activeTeamID(session(c)))
+	return team.Membership(*user(c)), err
 }
 
 // enterTeam makes team the active one, in this session and in later ones, and goes to path.
@@ -87,60 +85,9 @@ func pathAfterSwitch(c echo.Context, from string) string {
 	return teamPath(c)
 }
 
-// userTeams gathers what the menu shows of teams. A failure is only logged, since an error page needs it too.
-func (s *server) userTeams(c echo.Context) views.UserTeams {
-	if user(c) == nil {
-		return views.UserTeams{}
-	}
-	joined, err := s.DB.JoinedTeams(ctx(c), user(c).ID)
-	if err != nil && ctx(c).Err() == nil {
-		s.Log.ErrorContext(ctx(c), "the user's teams were not loaded", "error", err)
-	}
-	invitations := func() []models.Invitation {
-		received, err := s.teams().Received(ctx(c), user(c))
-		if err != nil && ctx(c).Err() == nil {
-			s.Log.ErrorContext(ctx(c), "the user's invitations were not loaded", "error", err)
-		}
-		return received
-	}
-	return views.UserTeams{All: joined, Current: chooseCurrentTeam(c, joined), Invitations: invitations}
-}
-
-// chooseCurrentTeam prefers the team in the URL, then the session's active team, then the one that the user entered
-// last, and then the personal or oldest one.
-func chooseCurrentTeam(c echo.Context, joined []models.JoinedTeam) models.JoinedTeam {
-	if own, ok := c.Get(teamMembershipKey).(models.Membership); ok {
-		return models.JoinedTeam{ID: own.Team.ID, Name: own.Team.Name, Role: own.Role}
-	}
-	team := firstJoinedTeam(joined, c.Param("team"), activeTeamID(session(c)), lastTeamID(joined), user(c).ID)
-	if team.ID == "" && len(joined) > 0 {
-		return joined[0]
-	}
-	return team
-}
-
-// firstJoinedTeam returns the first of ids that is among joined, or the zero value.
-func firstJoinedTeam(joined []models.JoinedTeam, ids ...string) models.JoinedTeam {
-	for _, id := range ids {
-		if i := slices.IndexFunc(joined, func(team models.JoinedTeam) bool { return team.ID == id }); i >= 0 {
-			return joined[i]
-		}
-	}
-	return models.JoinedTeam{}
-}
-
-func lastTeamID(joined []models.JoinedTeam) string {
-	for _, team := range joined {
-		if team.EnteredLast {
-			return team.ID
-		}
-	}
-	return ""
-}
-
 // activeTeamID reads the session that the request has loaded already, where s.values would load it again.
 func activeTeamID(loaded *models.Session) string {
-	if len(loaded.Values) == 0 {
+	if !bytes.Contains(loaded.Values, []byte(activeTeamKey)) {
 		return ""
 	}
 	var values map[any]any

@@ -22,6 +22,7 @@ func (s *server) teamRoutes(g *echo.Group) {
 	team.POST("/delete", s.deleteTeam, requireOwner)
 	team.POST("/members/:member/role", s.setTeamRole, requireOwner)
 	team.POST("/members/:member/remove", s.removeMember, requireOwner)
+	team.GET("/invitations/open", s.openInvitationsPage, requireOwner)
 	team.POST("/invitations", s.invite, requireOwner, requireVerified)
 	team.POST("/invitations/:invitation/withdraw", s.withdrawInvitation, requireOwner)
 
@@ -44,20 +45,20 @@ func (s *server) teamsPage(c echo.Context) error {
 	if err != nil && !errors.Is(err, teams.ErrNoTeam) {
 		return err
 	}
-	memberships, err := s.DB.Memberships(ctx(c), user(c).ID)
+	joined, err := s.DB.JoinedTeamsPage(ctx(c), user(c).ID, listQuery(c))
 	if err != nil {
 		return err
 	}
-	return render(c, views.Teams(s.page(c), memberships, active.Team.ID))
+	return render(c, views.TeamsPage(s.page(c), joined, active.Team.ID))
 }
 
 func (s *server) teamPage(c echo.Context) error {
-	team, err := s.teams().Detail(ctx(c), user(c).ID, currentTeam(c).ID)
+	team, err := s.teams().Overview(ctx(c), user(c).ID, currentTeam(c).ID, listQuery(c))
 	if err != nil {
 		return err
 	}
 	team.NewLink = s.takeInvitationLink(c)
-	return render(c, views.Team(s.page(c), team))
+	return render(c, views.TeamPage(s.page(c), team))
 }
 
 func (s *server) createTeam(c echo.Context) error {

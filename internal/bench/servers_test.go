@@ -141,7 +141,7 @@ func populate(b *testing.B, n int) string {
 	for start := 0; start < n; start += batch {
 		testkit.Exec(b, url, insertUsers(start, start+batch, db.IsPostgres(url)))
 	}
-	testkit.Exec(b, url, insertUserTeams) // feature:teams
+	insertUserTeams(b, url) // feature:teams
 	if db.IsPostgres(url) {
 		testkit.Exec(b, url, `VACUUM ANALYZE`)
 	} else {

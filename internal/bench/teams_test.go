@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"bytes"
+	"encoding/gob"
 	"fmt"
 	"net/http"
 	"path/filepath"
@@ -12,10 +14,30 @@ import (
 	"example.com/foyer/internal/testkit"
 )
 
-// insertUserTeams gives each user the personal team that the header of every page shows.
-const insertUserTeams = `
-	INSERT INTO teams (id, name, created_at) SELECT id, 'Ada Lovelace''s team', 0 FROM users;
-	INSERT INTO team_members (team_id, user_id, role) SELECT id, id, 'owner' FROM users`
+// sharedTeamID is the SQL for the id of the team that a row of users shares with the nine whose numbers are nearest.
+const sharedTeamID = `'0fffffff-0000-7000-8000-000000' || SUBSTR(users.email, 5, 6)`
+
+// insertUserTeams gives each user a personal team, and a shared one that their session has switched to.
+func insertUserTeams(b *testing.B, database string) {
+	b.Helper()
+	testkit.Exec(b, database, `
+		INSERT INTO teams (id, name, created_at) SELECT id, 'Ada Lovelace''s team', 0 FROM users;
+		INSERT INTO team_members (team_id, user_id, role) SELECT id, id, 'owner' FROM users;
+		INSERT INTO teams (id, name, created_at) SELECT DISTINCT `+sharedTeamID+`, 'Analytical Engines', 0 FROM users;
+		INSERT INTO team_members (team_id, user_id, role, entered_last)
+		SELECT `+sharedTeamID+`, id, CASE WHEN email LIKE '%9@%' THEN 'owner' ELSE 'member' END, TRUE FROM users`)
+
+	// Ids are all of one length, so the values that a switch stores differ only in the id at their end.
+	var values bytes.Buffer
+	anyID := db.NewID()
+	testkit.Must(b, gob.NewEncoder(&values).Encode(map[any]any{"team": anyID}))
+	start := bytes.TrimSuffix(values.Bytes(), []byte(anyID))
+	data := fmt.Sprintf(`CAST(x'%x' || %s AS BLOB)`, start, sharedTeamID)
+	if db.IsPostgres(database) {
+		data = fmt.Sprintf(`'\x%x'::BYTEA || CONVERT_TO(%s, 'UTF8')`, start, sharedTeamID)
+	}
+	testkit.Exec(b, database, `UPDATE sessions SET data = (SELECT `+data+` FROM users WHERE id = sessions.user_id)`)
+}
 
 // BenchmarkGeneratedList measures a team's list just as tools/scaffold writes it.
 func BenchmarkGeneratedList(b *testing.B) {
@@ -51,7 +73,7 @@ func copyWithGeneratedList(b *testing.B) string {
 	return folder
 }
 
-// generatedList is an app, and the path of the list in its first user's team.
+// generatedList is an app, and the path of the list in its first user's shared team.
 type generatedList struct {
 	server
 	path string
@@ -71,7 +93,7 @@ func startList(b *testing.B, program string, rows int) generatedList {
 	const batch = 50_000
 	database := populate(b, 10_000)
 	app := startProgram(b, program, database, "")
-	teamID := testkit.Query(b, database, `SELECT id FROM users WHERE email = 'user0000000@example.com'`)[0]
+	teamID := testkit.Query(b, database, `SELECT `+sharedTeamID+` FROM users WHERE email = 'user0000000@example.com'`)[0]
 	for done := 0; done < rows; done += batch {
 		testkit.Exec(b, database, fmt.Sprintf(insertBenchProjects, teamID, done+1, min(done+batch, rows)))
 	}
