@@ -3,6 +3,7 @@ package db
 import (
 	"context"
 	"strconv"
+	"strings"
 	"time"
 
 	"example.com/foyer/models"
@@ -34,9 +35,11 @@ func (q *Queries) Memberships(ctx context.Context, userID string) ([]models.Memb
 	return list(ctx, q, membershipFields, selectMemberships+` WHERE m.user_id = $1 ORDER BY t.id <> $1, t.id`, userID)
 }
 
-const selectJoinedTeams = `
-	SELECT t.id, t.name, m.role, m.entered_last, t.created_at FROM team_members m JOIN teams t ON t.id = m.team_id
-	WHERE m.user_id = $1`
+const (
+	joinedTeamColumns = `t.id, t.name, m.role, m.entered_last, t.created_at`
+	fromJoinedTeams   = ` FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = $1`
+	selectJoinedTeams = `SELECT ` + joinedTeamColumns + fromJoinedTeams
+)
 
 func joinedTeamFields(t *models.JoinedTeam) []any {
 	return []any{&t.ID, &t.Name, &t.Role, &t.EnteredLast, &t.CreatedAt}
@@ -47,10 +50,21 @@ func (q *Queries) JoinedTeams(ctx context.Context, userID string) ([]models.Join
 	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` ORDER BY m.team_id`, userID)
 }
 
-// OldestTeams returns the first of JoinedTeams. Every signed-in page calls it, so it reads little.
-func (q *Queries) OldestTeams(ctx context.Context, userID string, limit int) ([]models.JoinedTeam, error) {
-	// SQLite would prepare the statement again for each call if the limit were an argument.
-	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` ORDER BY m.team_id LIMIT `+strconv.Itoa(limit), userID)
+// TeamMenu returns a user's oldest teams. Every signed-in page calls it, so it reads little.
+func (q *Queries) TeamMenu(ctx context.Context, user *models.User, size int) (models.TeamMenu, error) {
+	var invited bool
+	fields := func(t *models.JoinedTeam) []any { return append(joinedTeamFields(t), &invited) }
+	// To watch for a cancellation would cost much of what this query does.
+	// The limit is in the text, since SQLite prepares a statement again whenever its limit is an argument.
+	oldest, err := list(context.WithoutCancel(ctx), q, fields, `
+		SELECT `+joinedTeamColumns+`, EXISTS (SELECT 1 FROM team_invitations WHERE email = $2)`+fromJoinedTeams+`
+		ORDER BY m.team_id LIMIT `+strconv.Itoa(size+1), user.ID, user.Email)
+	// An invitation may spell an international domain in another way.
+	isInternational := strings.Contains(models.ASCIIEmail(user.Email), "xn--")
+	return models.TeamMenu{
+		Oldest: oldest[:min(len(oldest), size)], More: len(oldest) > size,
+		MayBeInvited: invited || len(oldest) == 0 || isInternational,
+	}, err
 }
 
 // LastAndNamedTeams returns those of a user's teams that have one of these ids, and the one that they entered last.

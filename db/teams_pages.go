@@ -12,8 +12,7 @@ func (q *Queries) JoinedTeamsPage(
 	ctx context.Context, userID string, asked models.ListQuery,
 ) (models.ListPage[models.JoinedTeam], error) {
 	return pageByPlace(ctx, q, joinedTeamFields, asked, []string{"name"}, `
-		SELECT t.id, t.name, m.role, m.entered_last, t.created_at, CASE t.id WHEN $1 THEN '0' ELSE '1' END AS place
-		FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = $1`, userID)
+		SELECT `+joinedTeamColumns+`, CASE t.id WHEN $1 THEN '0' ELSE '1' END AS place`+fromJoinedTeams, userID)
 }
 
 // TeamOverview returns own's team with one page of its members, owners first. A search looks at names and addresses.
@@ -45,7 +44,7 @@ func (q *Queries) InvitationsPage(
 		WHERE i.team_id = $1 AND i.expires_at > $2`, teamID, now)
 }
 
-// pageByPlace is listPage for a list with one fixed order: that of the query's last column, "place", and then of the id.
+// pageByPlace is listPage for a list with one fixed order: by the query's last column, "place", and then by id.
 func pageByPlace[T any](
 	ctx context.Context, q *Queries, fields func(*T) []any, asked models.ListQuery, search []string,
 	query string, args ...any,

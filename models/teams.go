@@ -71,6 +71,13 @@ func (t JoinedTeam) Membership(user User) Membership {
 	return Membership{Team: Team{ID: t.ID, Name: t.Name, CreatedAt: t.CreatedAt}, User: user, Role: t.Role}
 }
 
+// TeamMenu is what a signed-in page loads of the user's teams.
+type TeamMenu struct {
+	Oldest       []JoinedTeam
+	More         bool // whether the user has other teams too
+	MayBeInvited bool // if false, the user has no invitation, which saves the query for them
+}
+
 // Invitation lets the owner of one address join a team.
 type Invitation struct {
 	ID        string

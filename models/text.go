@@ -34,12 +34,16 @@ func LocalPath(next string) string {
 // CleanLine reduces untrusted text to one line of valid UTF-8, at most limit characters long.
 func CleanLine(text string, limit int) string {
 	text = strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+		if unicode.IsControl(r) || r > unicode.MaxASCII && unicode.Is(unicode.Bidi_Control, r) {
 			return ' '
 		}
 		return r
 	}, text)
-	runes := []rune(strings.Join(strings.Fields(text), " "))
+	line := strings.Join(strings.Fields(text), " ")
+	if len(line) <= limit {
+		return line
+	}
+	runes := []rune(line)
 	return string(runes[:min(len(runes), limit)])
 }
 

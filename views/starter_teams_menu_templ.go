@@ -17,7 +17,7 @@ type UserTeams struct {
 	More    bool                // whether the user has teams that All leaves out
 	Current models.JoinedTeam   // the one in the URL, or else the session's active team. All may lack it
 
-	Invitations func() []models.Invitation // the newest ten sent to the user. Each call runs a query
+	Invitations func() []models.Invitation // the newest ten sent to the user. A call may run a query
 }
 
 // TeamPath puts the current team before a path: "/projects" becomes "/teams/…/projects".

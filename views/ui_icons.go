@@ -33,6 +33,6 @@ func mark(provider models.Provider) string {
 
 // svgSymbol is plain Go because a page has many icons, and a template for each slows its rendering.
 func svgSymbol(class, fileURL, name string) templ.Component {
-	href := fileURL + "#" + templ.EscapeString(name)
-	return templ.Raw(`<svg class="` + class + `" aria-hidden="true"><use href="` + href + `"></use></svg>`)
+	return templ.Raw(`<svg class="` + class + `" aria-hidden="true"><use href="` +
+		fileURL + "#" + templ.EscapeString(name) + `"></use></svg>`)
 }

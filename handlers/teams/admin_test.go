@@ -29,3 +29,27 @@ func TestAdminListsTeamsWithTheirOwners(t *testing.T) {
 	testkit.Exec(t, app.Auth.Config.DatabaseURL, "UPDATE team_members SET role = 'member'")
 	testkit.Equal(t, "members shown as owners", boss.Get("/admin/teams").Find(owned).Length(), 0)
 }
+
+func TestAdminPagesThroughTeamsAndMembers(t *testing.T) {
+	t.Parallel()
+	app := testkit.StartStarter(t)
+	boss, ada := app.SignedInAs("boss@work.example"), app.SignedInAs(adaEmail)
+	testkit.Must(t, app.Auth.SetRole(t.Context(), auth.Operator(), boss.Me().ID, models.RoleAdmin))
+	addTeams(t, app, ada.Me().ID)
+	addMembers(t, app, "z39", "owner")
+	path := "/admin/users/" + ada.Me().ID + "/teams"
+	ada.Get(path + "/z39/members").ExpectStatus(http.StatusForbidden)
+
+	owners := boss.Get("/admin/teams?q=team+39")
+	testkit.Equal(t, "owners shown", owners.Find(`tbody a[href$="/teams"]`).Length(), 5)
+	owners.Follow("/admin/users/*/teams/z39/members").ExpectStatus(http.StatusOK)
+
+	first := boss.Get(path)
+	second := nextPage(boss, first)
+	testkit.Equal(t, "rows", []int{len(listed(first)), len(listed(second))}, []int{25, 5 + 5})
+
+	testkit.Exec(t, app.Auth.Config.DatabaseURL, `UPDATE team_members SET role = 'member' WHERE team_id = 'z39'`)
+	last := nextPage(boss, second.Follow(path+"/z39/members"))
+	last.Send(path + "/z39/owners/a39").ExpectDone()
+	app.ExpectRows("team_members WHERE team_id = 'z39' AND role = 'owner'", 1)
+}

@@ -38,12 +38,12 @@ func (s *server) loadMembership(next echo.HandlerFunc) echo.HandlerFunc {
 
 // findMembership looks among the menu's teams first, so that most pages need one query for both.
 func (s *server) findMembership(c echo.Context) (*models.Membership, error) {
-	oldest, err := s.DB.OldestTeams(ctx(c), user(c).ID, menuSize+1)
+	menu, err := s.DB.TeamMenu(ctx(c), user(c), menuSize)
 	if err != nil {
 		return nil, err
 	}
-	c.Set(oldestTeamsKey, oldest)
-	if team := firstJoinedTeam(oldest, c.Param("team")); team.ID != "" {
+	c.Set(teamMenuKey, menu)
+	if team := firstJoinedTeam(menu.Oldest, c.Param("team")); team.ID != "" {
 		return new(team.Membership(*user(c))), nil
 	}
 	return s.DB.Membership(ctx(c), c.Param("team"), user(c).ID)

@@ -13,8 +13,8 @@ import (
 
 const (
 	// menuSize is the most teams that the menu loads, and the most invitations that a user is shown at a time.
-	menuSize       = 10
-	oldestTeamsKey = "oldest teams"
+	menuSize    = 10
+	teamMenuKey = "team menu"
 )
 
 // userTeams gathers what the menu shows of teams. A failure is only logged, since an error page needs it too.
@@ -22,34 +22,32 @@ func (s *server) userTeams(c echo.Context) views.UserTeams {
 	if user(c) == nil {
 		return views.UserTeams{}
 	}
-	menu, err := s.loadMenu(c)
+	var err error
+	// On a team's route, loadMembership has made the query already.
+	menu, loaded := c.Get(teamMenuKey).(models.TeamMenu)
+	if !loaded {
+		menu, err = s.DB.TeamMenu(ctx(c), user(c), menuSize)
+	}
+	var current models.JoinedTeam
+	if own, ok := c.Get(teamMembershipKey).(models.Membership); ok {
+		current = models.JoinedTeam{ID: own.Team.ID, Name: own.Team.Name, Role: own.Role}
+	} else if len(menu.Oldest) > 0 {
+		current, err = s.chooseTeam(c, menu, c.Param("team"), likelyActiveTeamID(session(c), menu.Oldest))
+	}
 	if err != nil && ctx(c).Err() == nil {
 		s.Log.ErrorContext(ctx(c), "the user's teams were not loaded", "error", err)
 	}
-	menu.Invitations = func() []models.Invitation {
+	invitations := func() []models.Invitation {
+		if !menu.MayBeInvited {
+			return nil
+		}
 		received, err := s.teams().Received(ctx(c), user(c))
 		if err != nil && ctx(c).Err() == nil {
 			s.Log.ErrorContext(ctx(c), "the user's invitations were not loaded", "error", err)
 		}
 		return received[:min(len(received), menuSize)]
 	}
-	return menu
-}
-
-// loadMenu takes the team in the URL for the current one, or else the active team.
-func (s *server) loadMenu(c echo.Context) (menu views.UserTeams, err error) {
-	// On a team's route, loadMembership has made the query already.
-	oldest, loaded := c.Get(oldestTeamsKey).([]models.JoinedTeam)
-	if !loaded {
-		oldest, err = s.DB.OldestTeams(ctx(c), user(c).ID, menuSize+1)
-	}
-	menu.All, menu.More = oldest[:min(len(oldest), menuSize)], len(oldest) > menuSize
-	if own, ok := c.Get(teamMembershipKey).(models.Membership); ok {
-		menu.Current = models.JoinedTeam{ID: own.Team.ID, Name: own.Team.Name, Role: own.Role}
-	} else if len(oldest) > 0 {
-		menu.Current, err = s.chooseTeam(c, oldest, c.Param("team"), likelyActiveTeamID(session(c), oldest))
-	}
-	return menu, err
+	return views.UserTeams{All: menu.Oldest, More: menu.More, Current: current, Invitations: invitations}
 }
 
 // likelyActiveTeamID spares most pages the decoding of the session's values, which costs more than a query.
@@ -62,16 +60,14 @@ func likelyActiveTeamID(loaded *models.Session, joined []models.JoinedTeam) stri
 }
 
 // chooseTeam prefers the first of ids that the user is in, then the team that they entered last, and then the personal
-// or oldest one. oldest must not be empty.
-func (s *server) chooseTeam(c echo.Context, oldest []models.JoinedTeam, ids ...string) (models.JoinedTeam, error) {
-	joined := oldest
-	if len(oldest) > menuSize {
-		var err error
-		if joined, err = s.DB.LastAndNamedTeams(ctx(c), user(c).ID, append(ids, user(c).ID)...); err != nil {
-			return models.JoinedTeam{}, err
-		}
+// or oldest one. The menu must have a team.
+func (s *server) chooseTeam(c echo.Context, menu models.TeamMenu, ids ...string) (_ models.JoinedTeam, err error) {
+	joined := menu.Oldest
+	if menu.More {
+		joined, err = s.DB.LastAndNamedTeams(ctx(c), user(c).ID, append(ids, user(c).ID)...)
 	}
-	return cmp.Or(firstJoinedTeam(joined, append(ids, lastTeamID(joined), user(c).ID)...), oldest[0]), nil
+	preferred := firstJoinedTeam(joined, append(ids, lastTeamID(joined), user(c).ID)...)
+	return cmp.Or(preferred, menu.Oldest[0]), err
 }
 
 // firstJoinedTeam returns the first of ids that is among joined, or the zero value.

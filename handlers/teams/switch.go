@@ -19,14 +19,14 @@ const activeTeamKey = "team"
 // activeTeam returns the user's place in the session's team. Another tab can change that team at any moment,
 // so put a team's data in a teamGroup, and scope it by currentTeam. With no team, the error is teams.ErrNoTeam.
 func (s *server) activeTeam(c echo.Context) (models.Membership, error) {
-	oldest, err := s.DB.OldestTeams(ctx(c), user(c).ID, menuSize+1)
+	menu, err := s.DB.TeamMenu(ctx(c), user(c), menuSize)
 	if err != nil {
 		return models.Membership{}, err
 	}
-	if len(oldest) == 0 {
+	if len(menu.Oldest) == 0 {
 		return models.Membership{}, teams.ErrNoTeam.Because(models.ErrNotFound)
 	}
-	team, err := s.chooseTeam(c, oldest, activeTeamID(session(c)))
+	team, err := s.chooseTeam(c, menu, activeTeamID(session(c)))
 	return team.Membership(*user(c)), err
 }
 

@@ -93,7 +93,8 @@ func startList(b *testing.B, program string, rows int) generatedList {
 	const batch = 50_000
 	database := populate(b, 10_000)
 	app := startProgram(b, program, database, "")
-	teamID := testkit.Query(b, database, `SELECT `+sharedTeamID+` FROM users WHERE email = 'user0000000@example.com'`)[0]
+	const firstUsersTeam = `SELECT ` + sharedTeamID + ` FROM users WHERE email = 'user0000000@example.com'`
+	teamID := testkit.Query(b, database, firstUsersTeam)[0]
 	for done := 0; done < rows; done += batch {
 		testkit.Exec(b, database, fmt.Sprintf(insertBenchProjects, teamID, done+1, min(done+batch, rows)))
 	}

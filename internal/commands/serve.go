@@ -50,6 +50,7 @@ func serve(ctx context.Context, c *call) error {
 		defer metricsServer.Close()
 	}
 	c.announce(o)
+	collectLessOften()
 
 	if cfg.Workers {
 		defer inBackground(ctx, a.Work)()

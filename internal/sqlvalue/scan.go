@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"time"
 )
 
 // Targets wraps a row's scan targets, so that they read what ToColumn stored.
@@ -23,7 +24,12 @@ func Targets(targets []any) []any {
 
 type scanTarget struct{ pointer any }
 
-func (s scanTarget) Scan(column any) error {
+func (s scanTarget) Scan(column any) (err error) {
+	// Nearly every row has times, so they skip the reflection below.
+	if moment, ok := s.pointer.(*time.Time); ok && moment != nil {
+		*moment, err = readTime(column)
+		return err
+	}
 	pointer := reflect.ValueOf(s.pointer)
 	if scanner, ok := s.pointer.(sql.Scanner); ok && pointer.Kind() != reflect.Pointer {
 		return scanner.Scan(column)

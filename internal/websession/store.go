@@ -2,6 +2,7 @@ package websession
 
 import (
 	"bytes"
+	"context"
 	"encoding/gob"
 	"net/http"
 
@@ -28,7 +29,8 @@ func (s Store) load(r *http.Request) (*models.Session, error) {
 	if token == "" {
 		return nil, nil
 	}
-	return s.Auth.Authenticate(r.Context(), token)
+	// To watch for a cancellation would cost much of what this lookup does.
+	return s.Auth.Authenticate(context.WithoutCancel(r.Context()), token)
 }
 
 // Get is New, once for each request.
