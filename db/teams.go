@@ -2,6 +2,8 @@ package db
 
 import (
 	"context"
+	"strconv"
+	"strings"
 	"time"
 
 	"example.com/foyer/models"
@@ -33,12 +35,42 @@ func (q *Queries) Memberships(ctx context.Context, userID string) ([]models.Memb
 	return list(ctx, q, membershipFields, selectMemberships+` WHERE m.user_id = $1 ORDER BY t.id <> $1, t.id`, userID)
 }
 
-// JoinedTeams returns a user's teams, oldest first. Every signed-in page calls it, so it reads little.
+const (
+	joinedTeamColumns = `t.id, t.name, m.role, m.entered_last, t.created_at`
+	fromJoinedTeams   = ` FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = $1`
+	selectJoinedTeams = `SELECT ` + joinedTeamColumns + fromJoinedTeams
+)
+
+func joinedTeamFields(t *models.JoinedTeam) []any {
+	return []any{&t.ID, &t.Name, &t.Role, &t.EnteredLast, &t.CreatedAt}
+}
+
+// JoinedTeams returns all of a user's teams, oldest first.
 func (q *Queries) JoinedTeams(ctx context.Context, userID string) ([]models.JoinedTeam, error) {
-	fields := func(t *models.JoinedTeam) []any { return []any{&t.ID, &t.Name, &t.Role, &t.EnteredLast} }
-	return list(ctx, q, fields, `
-		SELECT t.id, t.name, m.role, m.entered_last FROM team_members m JOIN teams t ON t.id = m.team_id
-		WHERE m.user_id = $1 ORDER BY m.team_id`, userID)
+	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` ORDER BY m.team_id`, userID)
+}
+
+// TeamMenu returns a user's oldest teams. Every signed-in page calls it, so it reads little.
+func (q *Queries) TeamMenu(ctx context.Context, user *models.User, size int) (models.TeamMenu, error) {
+	var invited bool
+	fields := func(t *models.JoinedTeam) []any { return append(joinedTeamFields(t), &invited) }
+	// To watch for a cancellation would cost much of what this query does.
+	// The limit is in the text, since SQLite prepares a statement again whenever its limit is an argument.
+	oldest, err := list(context.WithoutCancel(ctx), q, fields, `
+		SELECT `+joinedTeamColumns+`, EXISTS (SELECT 1 FROM team_invitations WHERE email = $2)`+fromJoinedTeams+`
+		ORDER BY m.team_id LIMIT `+strconv.Itoa(size+1), user.ID, user.Email)
+	// An invitation may spell an international domain in another way.
+	isInternational := strings.Contains(models.ASCIIEmail(user.Email), "xn--")
+	return models.TeamMenu{
+		Oldest: oldest[:min(len(oldest), size)], More: len(oldest) > size,
+		MayBeInvited: invited || len(oldest) == 0 || isInternational,
+	}, err
+}
+
+// LastAndNamedTeams returns those of a user's teams that have one of these ids, and the one that they entered last.
+func (q *Queries) LastAndNamedTeams(ctx context.Context, userID string, ids ...string) ([]models.JoinedTeam, error) {
+	named, args := inList("m.team_id", ids, userID)
+	return list(ctx, q, joinedTeamFields, selectJoinedTeams+` AND (m.entered_last OR `+named+`)`, args...)
 }
 
 // Members returns a team's members, owners first.
