@@ -2,10 +2,12 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"strings"
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/db"
 	"example.com/foyer/internal/bind"
 	"example.com/foyer/internal/cookie"
 	"example.com/foyer/internal/websession"
@@ -69,7 +71,10 @@ func (s *Server) AdoptBrowserZone(c echo.Context) {
 	if !s.Locales.IsZone(zone) {
 		return
 	}
-	if err := s.DB.SetUserTimeZone(ctx(c), account.ID, zone); err != nil {
+	err := s.DB.TxInBackground(ctx(c), func(ctx context.Context, tx *db.Queries) error {
+		return tx.SetUserTimeZone(ctx, account.ID, zone)
+	})
+	if err != nil {
 		s.Log.WarnContext(ctx(c), "could not store the browser's time zone", "error", err)
 	}
 	account.TimeZone = zone
