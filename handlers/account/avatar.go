@@ -3,6 +3,7 @@ package account
 import (
 	"io"
 	"net/http"
+	"sync"
 
 	"github.com/labstack/echo/v4"
 
@@ -16,7 +17,8 @@ const roomForFields = 64 << 10
 
 func (s *server) avatarRoutes(g *echo.Group) {
 	g.GET(models.UploadedAvatarPath+":id", s.avatar)
-	g.POST("/settings/avatar", s.uploadAvatar, requireUser, body.Allow(avatar.MaxBytes+roomForFields))
+	allowPicture := body.Allow(avatar.MaxBytes + roomForFields)
+	g.POST("/settings/avatar", s.uploadAvatar(&sync.Mutex{}), requireUser, allowPicture, body.OneInMemory())
 	g.POST("/settings/avatar/remove", s.removeAvatar, requireUser)
 }
 
@@ -29,20 +31,29 @@ func (s *server) avatar(c echo.Context) error {
 	return c.Blob(http.StatusOK, "image/png", png)
 }
 
-func (s *server) uploadAvatar(c echo.Context) error {
-	file, _, err := c.Request().FormFile("avatar")
+func (s *server) uploadAvatar(turn *sync.Mutex) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if err := s.setAvatar(c, turn); err != nil {
+			return s.refill(c, err, s.profilePage)
+		}
+		return s.done(c, "/settings", "Your picture is saved.")
+	}
+}
+
+// setAvatar reads uploads in turn, so that those that wait can stay on disk.
+func (s *server) setAvatar(c echo.Context, turn *sync.Mutex) error {
+	file, header, err := c.Request().FormFile("avatar")
 	if err != nil {
-		return s.refill(c, models.FieldError("avatar", "Choose a picture."), s.profilePage)
+		return models.FieldError("avatar", "Choose a picture.")
 	}
 	defer file.Close()
-	upload, err := io.ReadAll(file)
-	if err != nil {
+	turn.Lock()
+	defer turn.Unlock()
+	upload := make([]byte, header.Size)
+	if _, err := io.ReadFull(file, upload); err != nil {
 		return err
 	}
-	if err := s.auth.SetAvatar(ctx(c), s.visitor(c), upload); err != nil {
-		return s.refill(c, err, s.profilePage)
-	}
-	return s.done(c, "/settings", "Your picture is saved.")
+	return s.auth.SetAvatar(ctx(c), s.visitor(c), upload)
 }
 
 func (s *server) removeAvatar(c echo.Context) error {

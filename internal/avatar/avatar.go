@@ -10,6 +10,7 @@ import (
 	_ "image/jpeg" // a decoder
 	"image/png"
 	"io"
+	"runtime/debug"
 	"time"
 
 	"golang.org/x/image/draw"
@@ -21,10 +22,7 @@ import (
 // MaxBytes is the size of the largest upload.
 const MaxBytes = 10 << 20
 
-const (
-	maxPixels = 50_000_000
-	maxSide   = 256
-)
+const maxSide = 256
 
 // ErrTooLarge is the refusal of an upload beyond MaxBytes.
 var ErrTooLarge = &models.Error{Code: models.TooLarge, Field: "avatar", Message: "Choose a picture of at most 10 MB."}
@@ -32,7 +30,7 @@ var ErrTooLarge = &models.Error{Code: models.TooLarge, Field: "avatar", Message:
 var errDamaged = models.FieldError("avatar",
 	"That picture is damaged, too intricate, or an animated WebP. Choose another.")
 
-// Maker decodes one picture at a time, because the largest takes hundreds of megabytes.
+// Maker decodes one picture at a time, because the largest takes a hundred megabytes.
 type Maker struct{ slot chan struct{} }
 
 // NewMaker returns a Maker.
@@ -47,8 +45,13 @@ func (m Maker) Make(ctx context.Context, upload []byte) ([]byte, error) {
 		return nil, ErrTooLarge
 	case err != nil || header.Width < 1 || header.Height < 1:
 		return nil, models.FieldError("avatar", "Choose a JPEG, PNG, WebP or GIF picture.")
-	case header.Width > maxPixels/header.Height || max(header.Width, header.Height) > 65535:
-		return nil, models.FieldError("avatar", "Choose a picture of at most 50 megapixels.")
+	}
+	limit := pixelLimit(format, header, upload)
+	switch {
+	case header.Width > limit/header.Height || max(header.Width, header.Height) > 65535:
+		refusal := models.Errorf(models.Invalid,
+			"A picture of this kind can have at most %d megapixels. Choose a smaller one.", limit/1_000_000)
+		return nil, refusal.At("avatar")
 	case isCutOff(format, upload):
 		return nil, errDamaged
 	}
@@ -57,6 +60,10 @@ func (m Maker) Make(ctx context.Context, upload []byte) ([]byte, error) {
 		defer func() { <-m.slot }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
+	}
+	// Left to itself, the collector would still hold a large picture while the next is decoded.
+	if header.Width*header.Height > limit/8 {
+		defer debug.FreeOSMemory()
 	}
 	// Even a small JPEG can be crafted to take minutes to decode.
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
@@ -99,7 +106,14 @@ func middleSquare(picture image.Image) *image.RGBA {
 	size := picture.Bounds().Size()
 	side := min(size.X, size.Y)
 	corner := picture.Bounds().Min.Add(size.Sub(image.Pt(side, side)).Div(2))
-	small := image.NewRGBA(image.Rect(0, 0, min(side, maxSide), min(side, maxSide)))
-	draw.BiLinear.Scale(small, small.Rect, picture, image.Rect(0, 0, side, side).Add(corner), draw.Src, nil)
+	// The smooth scaler needs 8 KB for each row that it reads, so a rough one goes first.
+	rough := shrink(draw.ApproxBiLinear, picture, image.Rect(0, 0, side, side).Add(corner), 4*maxSide)
+	return shrink(draw.BiLinear, rough, rough.Rect, maxSide)
+}
+
+func shrink(scaler draw.Scaler, picture image.Image, square image.Rectangle, side int) *image.RGBA {
+	side = min(side, square.Dx())
+	small := image.NewRGBA(image.Rect(0, 0, side, side))
+	scaler.Scale(small, small.Rect, picture, square, draw.Src, nil)
 	return small
 }

@@ -11,6 +11,7 @@ import (
 	"math"
 	"mime/multipart"
 	"net/http"
+	"sync"
 
 	"github.com/labstack/echo/v4"
 
@@ -44,6 +45,7 @@ type Body struct {
 	statedLimit  int64 // the size that a refusal names
 	hasOwnLimit  bool
 	fitsInMemory bool
+	prefersDisk  bool
 }
 
 // Begin puts the request's body under its group's limit, and reads it into memory if it is small.
@@ -109,6 +111,21 @@ func Allow(maxBytes int64) echo.MiddlewareFunc {
 	}
 }
 
+// OneInMemory is the middleware that sends a route's large forms to temporary files while one is in memory.
+func OneInMemory() echo.MiddlewareFunc {
+	var memory sync.Mutex
+	return func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			if memory.TryLock() {
+				defer memory.Unlock()
+			} else if b, inGroup := c.Get(bodyKey).(*Body); inGroup {
+				b.prefersDisk = true
+			}
+			return next(c)
+		}
+	}
+}
+
 // AllowFiles raises the limit of a multipart form to fit its files, unless the route has its own limit.
 func AllowFiles(c echo.Context, fileBytes int64) error {
 	b, err := bodyToLimit(c)
@@ -143,8 +160,8 @@ func (b *Body) CheckSize() error {
 // What does not fit in memory streams on, and the handler's own read fails at the limit.
 func (b *Body) Measure() error {
 	r := b.c.Request()
-	if b.IsSmall || r.ContentLength >= 0 {
-		b.fitsInMemory = r.ContentLength <= maxInMemory
+	if b.IsSmall || b.prefersDisk || r.ContentLength >= 0 {
+		b.fitsInMemory = !b.prefersDisk && r.ContentLength <= maxInMemory
 		return nil
 	}
 	// Pieces take half the memory of one slice that grows.
