@@ -64,7 +64,7 @@ func findHeader(head string) (best header, err error) {
 	return best, nil
 }
 
-func (f *File) readCSV(text *bufio.Reader, head string, yield func(record) bool) error {
+func (f *File) readCSV(text *bufio.Reader, limit *rowLimit, head string, yield func(record) bool) error {
 	h, err := findHeader(head)
 	if err != nil {
 		return err
@@ -73,16 +73,25 @@ func (f *File) readCSV(text *bufio.Reader, head string, yield func(record) bool)
 		h.keys[i] = f.keyOf(name)
 	}
 	for line := 1; line <= h.line; line++ {
-		above, _ := text.ReadString('\n') // These lines are in head, so they have been read already.
+		above, _ := text.ReadString('\n') // These lines begin in head, so only their length can be at fault.
+		if limit.exceeded {
+			return longRowAt(line)
+		}
 		if line < h.line && strings.Contains(above, "@") {
 			f.notes[fmt.Sprintf("Line %d stands above the header, and is left out.", line)] = true
 		}
 	}
 	reader := newCSVReader(text, h.separator)
 	for {
+		limit.startRow()
 		cells, err := reader.Read()
 		var r record
 		switch broken, isBroken := errors.AsType[*csv.ParseError](err); {
+		case limit.exceeded && isBroken:
+			return longRowAt(h.line + broken.StartLine)
+		case limit.exceeded:
+			line, _ := reader.FieldPos(0)
+			return longRowAt(h.line + line)
 		case isBroken:
 			r = record{line: broken.StartLine, fault: errStrayQuote}
 			if broken.Line > broken.StartLine {

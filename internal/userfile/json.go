@@ -16,9 +16,13 @@ var jsonStream = regexp.MustCompile(`^(\[\s*[{\]]|\{\s*\n)`)
 
 var errNotAnObject = errors.New("this is not a whole JSON object")
 
-func (f *File) readJSONLines(text *bufio.Reader, yield func(record) bool) error {
+func (f *File) readJSONLines(text *bufio.Reader, limit *rowLimit, yield func(record) bool) error {
 	for line := 1; ; line++ {
+		limit.startRow()
 		object, err := text.ReadBytes('\n')
+		if limit.exceeded {
+			return longRowAt(line)
+		}
 		isLast := errors.Is(err, io.EOF)
 		if err != nil && !isLast {
 			return err
@@ -79,7 +83,7 @@ const (
 	inWrapper
 )
 
-func (f *File) readJSONStream(text io.Reader, shape jsonShape, yield func(record) bool) error {
+func (f *File) readJSONStream(text io.Reader, limit *rowLimit, shape jsonShape, yield func(record) bool) error {
 	var read lineCounter
 	decoder := json.NewDecoder(io.TeeReader(text, &read))
 	currentLine := func() int {
@@ -88,6 +92,10 @@ func (f *File) readJSONStream(text io.Reader, shape jsonShape, yield func(record
 		return int(read-ahead) + 1
 	}
 	broken := func() error {
+		if limit.exceeded {
+			row, _ := io.ReadAll(decoder.Buffered())
+			return longRowAt(int(read) + 1 - bytes.Count(bytes.TrimLeft(row, " \t\n"), []byte("\n")))
+		}
 		return fmt.Errorf("line %d: the JSON is broken or cut short from here on", currentLine())
 	}
 	// The caller has already checked these opening tokens, so errors can be ignored.
@@ -99,6 +107,7 @@ func (f *File) readJSONStream(text io.Reader, shape jsonShape, yield func(record
 	case bareObjects:
 	}
 	for decoder.More() {
+		limit.startRow()
 		var object json.RawMessage
 		if decoder.Decode(&object) != nil {
 			return broken()

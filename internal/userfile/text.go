@@ -52,6 +52,13 @@ func isWindows1252(source io.Reader) bool {
 	text := bufio.NewReader(source)
 	var sound, broken int
 	for {
+		// Skipping ASCII in bulk is several times faster than decoding it.
+		ahead, _ := text.Peek(text.Buffered())
+		ascii := 0
+		for ascii < len(ahead) && ahead[ascii] < utf8.RuneSelf {
+			ascii++
+		}
+		_, _ = text.Discard(ascii)
 		switch r, size, err := text.ReadRune(); {
 		case err != nil:
 			return broken > sound
@@ -66,8 +73,8 @@ func isWindows1252(source io.Reader) bool {
 func (f *File) bytes() io.Reader { return io.NewSectionReader(f.source, 0, f.size) }
 
 // text reads the file from its start, as UTF-8 whose lines end in \n.
-func (f *File) text() io.Reader {
-	return &lineEnds{source: transform.NewReader(f.bytes(), f.encoding.NewDecoder())}
+func (f *File) text() *rowLimit {
+	return &rowLimit{source: &lineEnds{source: transform.NewReader(f.bytes(), f.encoding.NewDecoder())}}
 }
 
 // lineEnds turns \r\n, and the lone \r of a Mac's spreadsheet, into \n.

@@ -205,20 +205,21 @@ func (f *File) keyOf(name string) string {
 
 // records passes each record to yield, until that returns false.
 func (f *File) records(yield func(record) bool) error {
-	text := bufio.NewReaderSize(f.text(), headSize)
+	limit := f.text()
+	text := bufio.NewReaderSize(limit, headSize)
 	head, _ := text.Peek(headSize) // A short file gives an error too, and a real one recurs on the next read.
 	start := strings.TrimSpace(string(head))
 	switch {
 	case start == "":
 		return errors.New("the file is empty")
 	case !startsWithAUser(start) && enterWrapper(json.NewDecoder(f.text())):
-		return f.readJSONStream(text, inWrapper, yield)
+		return f.readJSONStream(text, limit, inWrapper, yield)
 	case jsonStream.MatchString(start) && start[0] == '[':
-		return f.readJSONStream(text, inArray, yield)
+		return f.readJSONStream(text, limit, inArray, yield)
 	case jsonStream.MatchString(start):
-		return f.readJSONStream(text, bareObjects, yield)
+		return f.readJSONStream(text, limit, bareObjects, yield)
 	case start[0] == '{':
-		return f.readJSONLines(text, yield)
+		return f.readJSONLines(text, limit, yield)
 	}
-	return f.readCSV(text, string(head), yield)
+	return f.readCSV(text, limit, string(head), yield)
 }

@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"example.com/foyer/internal/testkit/check"
 )
 
 // read describes each row in a few words, and a faulty one by its line.
@@ -192,5 +194,44 @@ func TestFaults(t *testing.T) {
 		`[{"email":"a@x.io"}`, `[{"email":"a@x.io"}] [{"email":"b@x.io"}]`,
 	} {
 		expectRows(t, content, "error")
+	}
+}
+
+func TestALongRowIsRefusedByItsLine(t *testing.T) {
+	t.Parallel()
+	const first = `{"email": "a@example.com"}`
+	for _, format := range []struct {
+		line             int
+		start, fill, end string
+	}{
+		{3, "email,name\na@example.com,A\nb@example.com,", "x", "\n"},
+		{3, "email,name\na@example.com,A\nb@example.com,\"", "xxxxxxx\n", "\"\n"},
+		{3, "email,name\na@example.com,A\nb@example.com,a\"", "x", "\n"},
+		{1, "email,", "x", "\na@example.com,A\n"},
+		{2, first + "\n" + `{"name": "`, "x", `"}`},
+		{3, "[\n" + first + ",\n{\n" + `"name": "`, "x", `"}]`},
+		{2, `{"users": [` + first + ",\n" + `{"name": "`, "x", `"}]}`},
+		{1, `{"about": "`, "x", `", "users": [` + first + `]}`},
+		{1, "{\n" + `"email": "a@example.com", "name": "`, "x", `"}`},
+	} {
+		path := filepath.Join(t.TempDir(), "users")
+		content := format.start + strings.Repeat(format.fill, (maxRowBytes+2*headSize)/len(format.fill)) + format.end
+		check.Must(t, os.WriteFile(path, []byte(content), 0o600))
+		file, err := Open(path, false)
+		check.Must(t, err)
+		err = file.records(func(record) bool { return true })
+		check.Equal(t, format.start, fmt.Sprint(err), longRowAt(format.line).Error())
+		check.Must(t, file.Close())
+	}
+}
+
+func TestTheLimitIsForEachRowAndNotTheFile(t *testing.T) {
+	t.Parallel()
+	about := strings.Repeat("x", maxRowBytes-100)
+	row, object := "a@example.com,"+about+"\n", `{"email": "a@example.com", "about": "`+about+`"}`
+	for _, content := range []string{
+		"email,about\n" + row + row, object + "\n" + object, "[" + object + "," + object + "]",
+	} {
+		check.Equal(t, content[:20], read(t, content), "a@example.com; a@example.com")
 	}
 }
