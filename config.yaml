@@ -34,6 +34,8 @@ database_connections: ${DATABASE_CONNECTIONS:-16}
 # A bucket will do too: s3://KEY:SECRET@HOST/BUCKET # feature:s3
 # Empty means the folder "files" beside the SQLite file, or data/files with PostgreSQL.
 files_url: ${FILES_URL}
+# The most that the files of one owner may take up, such as 5GB. Empty means no limit.
+files_quota: ${FILES_QUOTA}
 
 # Whether the web process also runs the jobs, mail among them. If off, run "foyer work" beside it.
 workers: ${WORKERS:-on}

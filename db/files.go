@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -50,6 +51,15 @@ func (q *Queries) StoredFiles(ctx context.Context, owner models.FileOwner) ([]mo
 		selectOwnFiles+` AND (kept_until IS NULL OR `+held+`) ORDER BY id`, owner.Table, owner.ID)
 }
 
+// AllStoredFiles returns the files of all owners.
+func (q *Queries) AllStoredFiles(ctx context.Context) ([]models.StoredFile, error) {
+	// The doctor command may ask a database from before uploads.
+	if tables, err := q.db.engine.Tables(ctx); err != nil || !slices.Contains(tables, "stored_files") {
+		return nil, err
+	}
+	return list(ctx, q, column[models.StoredFile], `SELECT `+fileDescription+` FROM stored_files WHERE owner_id <> ''`)
+}
+
 // FindWaitingFile returns an upload that no record refers to yet.
 func (q *Queries) FindWaitingFile(
 	ctx context.Context, owner models.FileOwner, id string, now time.Time,
@@ -65,7 +75,7 @@ func (q *Queries) FindWaitingFile(
 // KeepStoredFile keeps a file for as long as its owner exists, even if no record refers to it.
 func (q *Queries) KeepStoredFile(ctx context.Context, owner models.FileOwner, id string) error {
 	_, err := get(ctx, q, column[string], `
-		UPDATE stored_files SET kept_until = NULL WHERE owner_table = $1 AND owner_id = $2 AND id = $3
+		UPDATE stored_files SET kept_until = NULL, sender_id = NULL WHERE owner_table = $1 AND owner_id = $2 AND id = $3
 		RETURNING id`, owner.Table, owner.ID, id)
 	return err
 }
@@ -81,8 +91,8 @@ func (q *Queries) StopKeepingFile(ctx context.Context, owner models.FileOwner, i
 // EndFileWait is StopKeepingFile for an upload that is waiting for a record. It leaves any other file alone.
 func (q *Queries) EndFileWait(ctx context.Context, owner models.FileOwner, id string) error {
 	return q.exec(ctx, `
-		UPDATE stored_files SET kept_until = 0 WHERE owner_table = $1 AND owner_id = $2 AND id = $3 AND kept_until > 0`,
-		owner.Table, owner.ID, id)
+		UPDATE stored_files SET kept_until = 0, sender_id = NULL
+		WHERE owner_table = $1 AND owner_id = $2 AND id = $3 AND kept_until > 0`, owner.Table, owner.ID, id)
 }
 
 // fileIsHeld returns the condition that some record refers to stored_files.id. It asks the database which columns have

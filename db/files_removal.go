@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -16,7 +17,7 @@ func (q *Queries) EndWaitOfHeldFiles(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return q.exec(ctx, `UPDATE stored_files SET kept_until = 0 WHERE kept_until > 0 AND `+held)
+	return q.exec(ctx, `UPDATE stored_files SET kept_until = 0, sender_id = NULL WHERE kept_until > 0 AND `+held)
 }
 
 // UnneededFiles returns the ids of files with no record whose grace period is over. A nil owner means all.
@@ -85,18 +86,24 @@ func (q *Queries) FileOwnerExists(ctx context.Context, owner models.FileOwner) (
 	return q.exists(ctx, `SELECT 1 FROM `+pgx.Identifier{owner.Table}.Sanitize()+` WHERE id = $1`, owner.ID)
 }
 
-// DisownFiles blanks an owner's files, schedules the removal of their bytes and returns their ids. Call it in a
-// transaction. It does not delete the rows, because a record that outlives the owner may still refer to one.
+// DisownFiles is DisownSomeFiles for all of an owner's files.
 func (q *Queries) DisownFiles(ctx context.Context, owner models.FileOwner, now time.Time) ([]string, error) {
-	err := q.exec(ctx, `
-		INSERT INTO file_removals (id, due_at) SELECT id, 0 FROM stored_files WHERE owner_table = $1 AND owner_id = $2
-		ON CONFLICT DO NOTHING`, owner.Table, owner.ID)
+	return q.DisownSomeFiles(ctx, owner, now, math.MaxInt32)
+}
+
+// DisownSomeFiles blanks some of an owner's files, schedules the removal of their bytes and returns their ids. Call it
+// in a transaction. It does not delete the rows, because a record that outlives the owner may still refer to one.
+func (q *Queries) DisownSomeFiles(
+	ctx context.Context, owner models.FileOwner, now time.Time, most int,
+) ([]string, error) {
+	ids, err := list(ctx, q, column[string], `
+		UPDATE stored_files SET owner_table = '', owner_id = '', name = '', sender_id = NULL, kept_until = $3
+		WHERE id IN (SELECT id FROM stored_files WHERE owner_table = $1 AND owner_id = $2 LIMIT $4)
+		RETURNING id`, owner.Table, owner.ID, now, most)
 	if err != nil {
 		return nil, err
 	}
-	return list(ctx, q, column[string], `
-		UPDATE stored_files SET owner_table = '', owner_id = '', name = '', kept_until = $3
-		WHERE owner_table = $1 AND owner_id = $2 RETURNING id`, owner.Table, owner.ID, now)
+	return ids, q.ScheduleFileRemoval(ctx, now, ids...)
 }
 
 // ScheduleFileRemoval schedules the removal of these files' bytes from storage.

@@ -25,5 +25,13 @@ func (s *server) ready(c echo.Context) error {
 		s.web.LogError(c, err)
 		return c.String(http.StatusServiceUnavailable, "the database does not answer\n")
 	}
+	if err := s.Files.CheckRoomForDatabase(); err != nil {
+		s.web.LogError(c, err)
+		return c.String(http.StatusServiceUnavailable, "the disk is full\n")
+	}
+	// All else still works, and a 503 would let anyone who uploads enough take the app out of service.
+	if s.Files.CheckRoomForUploads() != nil {
+		return c.String(http.StatusOK, "the disk is too full for uploads\n")
+	}
 	return alive(c)
 }

@@ -34,13 +34,14 @@ func all() []command {
 		summary: "Run the jobs, mail among them, and serve no pages.",
 	}, {
 		name: "doctor", arguments: "[-mail ADDRESS]", run: doctor,
-		summary: "Check the config, database, keys, mail server and providers. -mail sends a test mail.",
+		summary: "Check the config, database, keys, disk, files, mail and providers. -mail sends a test mail.",
 	}, {
 		name: "migrate", arguments: "status|up", minArgs: 1, maxArgs: 1, run: migrate,
 		summary: "Show or apply the migrations.",
 	}, {
-		name: "backup", arguments: "FILE", minArgs: 1, maxArgs: 1, run: backup,
-		summary: "Copy the SQLite database to a new file, even while the app runs.",
+		name: "backup", arguments: "[-allow-missing] FILE", minArgs: 1, maxArgs: 1, run: backup,
+		summary: "Copy the SQLite database and the uploads, even while the app runs. " +
+			"-allow-missing goes on without uploads that are lost.",
 	}, {
 		name: "restore", arguments: "[-force] FILE", minArgs: 1, maxArgs: 1, run: restore,
 		summary: "Put a backup in the place of the SQLite database. Stop the app first.",
@@ -63,11 +64,12 @@ func all() []command {
 
 // call is one run of a command.
 type call struct {
-	args    []string
-	force   bool
-	mailTo  string
-	sources config.Sources
-	out     io.Writer
+	args         []string
+	force        bool
+	allowMissing bool
+	mailTo       string
+	sources      config.Sources
+	out          io.Writer
 
 	flagNames    []string // of the flags that were given
 	needsStandIn bool     // in development, withApp then offers the providers that the stand-in plays
@@ -150,6 +152,7 @@ func (c *call) parse(args []string) error {
 	flags.SetOutput(io.Discard)
 	flags.StringVar(&c.sources.File, "config", "", "")
 	flags.BoolVar(&c.force, "force", false, "")
+	flags.BoolVar(&c.allowMissing, "allow-missing", false, "")
 	flags.Func("mail", "", func(text string) error {
 		address, err := models.ParseEmail(text)
 		if err != nil {

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,6 +11,7 @@ import (
 
 	"example.com/foyer/db"
 	"example.com/foyer/internal/config"
+	"example.com/foyer/internal/files"
 )
 
 var errNeedsSQLite = errors.New(
@@ -91,12 +93,24 @@ func backup(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	if err := db.Backup(ctx, path, file); err != nil {
+	if _, err := os.Lstat(file); err == nil {
+		return fmt.Errorf("%s exists; choose another name", file)
+	}
+	if folder := cfg.FilesFolder(); folder != "" {
+		release := files.Hold(folder)
+		defer release()
+	}
+	// The copy gets its real name last, so that even a crash leaves nothing that passes for a whole backup.
+	partial := file + ".partial-" + rand.Text()[:8]
+	if err := db.Backup(ctx, path, partial); err != nil {
 		return err
 	}
-	if err := c.backUpFiles(ctx, cfg, file); err != nil {
-		// The copy is removed, so that nobody mistakes it for a complete backup.
-		return errors.Join(err, os.Remove(file))
+	defer os.Remove(partial)
+	if err := c.backUpFiles(ctx, cfg, partial, filesBeside(file)); err != nil {
+		return err
+	}
+	if err := os.Rename(partial, file); err != nil {
+		return err
 	}
 	c.say("Backed up %s to %s. Keep SECRET_KEY too: it opens the tokens and second factors.", path, file)
 	return nil

@@ -18,7 +18,7 @@ import (
 func filesBeside(backup string) string { return backup + ".files" }
 
 // backUpFiles copies the uploaded files that a new backup of the database refers to.
-func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup string) error {
+func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup, target string) error {
 	if cfg.FilesFolder() == "" { // feature:s3
 		c.say("Uploaded files are left out. Back up the bucket that FILES_URL names by its own means.")
 		return nil
@@ -27,7 +27,6 @@ func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup strin
 	if err != nil || len(sizes) == 0 {
 		return err
 	}
-	target := filesBeside(backup)
 	if _, err := os.Lstat(target); err == nil {
 		return fmt.Errorf("%s exists; choose another name", target)
 	}
@@ -41,12 +40,16 @@ func (c *call) backUpFiles(ctx context.Context, cfg *config.Config, backup strin
 	if err != nil {
 		return err
 	}
+	if len(lost) > 0 && !c.allowMissing {
+		return fmt.Errorf("no backup was made, since these files are not whole in %s: %s; "+
+			"-allow-missing makes one without them", cfg.FilesFolder(), someOf(lost))
+	}
 	if err := os.Rename(partial, target); err != nil {
 		return err
 	}
 	c.say("Uploaded files copied to %s: %d. Keep that folder beside the backup.", target, len(sizes)-len(lost))
 	if len(lost) > 0 {
-		c.say("Warning: these files are not whole in %s, or were just deleted: %s", cfg.FilesFolder(), someOf(lost))
+		c.say("Warning: these files are not whole in %s: %s", cfg.FilesFolder(), someOf(lost))
 	}
 	return nil
 }
@@ -89,6 +92,15 @@ func someOf(ids []string) string {
 
 const localFilesWarning = "warning: uploads go to a local folder, which pg_dump leaves out and other instances " +
 	"cannot see; set FILES_URL to a place that they share and that you back up"
+
+// checkUploads fails if the folder has lost files that the database knows.
+func checkUploads(ctx context.Context, cfg *config.Config, database *db.DB) error {
+	lost, err := files.Missing(ctx, database, cfg.FilesFolder())
+	if len(lost) > 0 {
+		return fmt.Errorf("these files are missing or not whole: %s", someOf(lost))
+	}
+	return err
+}
 
 // checkFiles makes no folder, since doctor may be run by another user than the app.
 func checkFiles(ctx context.Context, cfg *config.Config) (string, error) {

@@ -15,6 +15,7 @@ import (
 	"example.com/foyer/internal/app"
 	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/core"
+	"example.com/foyer/internal/files"
 	"example.com/foyer/internal/keyring"
 	"example.com/foyer/internal/mail"
 	"example.com/foyer/locales"
@@ -33,6 +34,8 @@ const (
 		"\n      If the server refused the mail, check the address, and that MAIL_FROM may send there."
 	mendIssuer = "Check that issuer is spelled exactly as the provider spells it, and that this machine can reach it."
 
+	mendDisk      = "Free some space, or make the disk larger. FILES_QUOTA limits what each owner may store."
+	mendUploads   = "Check FILES_URL, or copy them back from the .files folder of a backup."
 	mendLanguages = "Correct LANGUAGES, or mend the file in locales/ and build again."
 )
 
@@ -65,6 +68,11 @@ func doctor(ctx context.Context, c *call) error {
 	_, err = locales.Load(nil, cfg.Languages)
 	report("languages", cmp.Or(strings.Join(cfg.Languages, ", "), "en"), err, mendLanguages)
 
+	// A fault in FILES_URL is reported below.
+	if store, err := files.New(cfg, nil, nil, time.Now); err == nil {
+		report("disk", "it has room", cmp.Or(store.CheckRoomForDatabase(), store.CheckRoomForUploads()), mendDisk)
+	}
+
 	finding, err := checkDatabase(ctx, cfg.DatabaseURL)
 	report("database", finding, err, mendDatabase)
 	if err == nil && !missing(cfg.DatabaseURL) {
@@ -79,6 +87,9 @@ func doctor(ctx context.Context, c *call) error {
 		report("keys", "they open all that is stored encrypted", checkKeys(ctx, parts), mendKeys)
 		if err := c.reportLockouts(ctx, parts); err != nil {
 			report("users", "", err, "Mend the faults above, and run this again.")
+		}
+		if cfg.FilesFolder() != "" {
+			report("uploads", "none is missing", checkUploads(ctx, cfg, database), mendUploads)
 		}
 	}
 

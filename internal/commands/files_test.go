@@ -41,11 +41,45 @@ func TestBackupAndRestoreTakeFilesAlong(t *testing.T) {
 
 	// The earlier database is a whole backup too, even once the folder is lost.
 	testkit.Must(t, os.RemoveAll(filepath.Join(s.dir, "data", "files")))
-	s.run(true, "Warning", "backup", "holed.db")
+	s.run(false, "FAIL  uploads", "doctor")
+	s.run(false, "no backup was made", "backup", "holed.db")
+	left, _ := filepath.Glob(filepath.Join(s.dir, "holed*"))
+	testkit.Equal(t, "what the failed backup has left", len(left), 0)
+	s.run(true, "Warning", "backup", "-allow-missing", "holed.db")
 	s.run(true, "Warning", "restore", "-force", "holed.db")
 	s.run(true, "in place", "restore", "-force", regexp.MustCompile(`data\S+\d`).FindString(output))
+	s.run(true, "ok    uploads", "doctor")
 	s.serve()
 	testkit.Equal(t, "the later file", b.Get(second).Body, "second")
+}
+
+func TestABackupOfABusyAppIsWhole(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.serve()
+	page, _ := uploadToGallery(s.signIn("ada@example.com").Get(galleryUpload), "first")
+	// Copying these takes long enough for the file to be replaced meanwhile.
+	testkit.Exec(t, s.sqliteFile(), `CREATE TABLE ballast AS SELECT randomblob(20000000)`)
+	backup := s.command("backup", "busy.db")
+	var output []byte
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		output, err = backup.CombinedOutput()
+		ended <- err
+	}()
+	for len(ended) == 0 {
+		page, _ = uploadToGallery(page, "another")
+	}
+	testkit.True(t, "the backup succeeds", <-ended == nil, string(output))
+	copied := filepath.Join(s.dir, "busy.db")
+	for _, id := range testkit.Query(t, copied, `SELECT id FROM stored_files`) {
+		_, err := os.Stat(filepath.Join(copied+".files", id))
+		testkit.Must(t, err)
+	}
+	left, err := os.ReadDir(filepath.Join(s.dir, "data", "files"))
+	testkit.Must(t, err)
+	testkit.Equal(t, "entries in the store", len(left), 1)
 }
 
 func TestABackupFromBeforeFilesRestores(t *testing.T) {
@@ -61,6 +95,7 @@ func TestDoctorTriesTheFolderForFiles(t *testing.T) {
 	folder := t.TempDir()
 	s := newSite(t, "FILES_URL="+folder)
 	output := s.run(true, "takes a write", "doctor")
+	testkit.Contains(t, "it measures the disk", output, "ok    disk")
 	testkit.NotContains(t, "it warns with SQLite", output, "local folder")
 	left, err := os.ReadDir(folder)
 	testkit.Must(t, err)

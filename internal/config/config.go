@@ -21,6 +21,7 @@ type Config struct {
 	DatabaseURL         string         `yaml:"database_url"`
 	DatabaseConnections int            `yaml:"database_connections"`
 	FilesURL            string         `yaml:"files_url"`
+	FilesQuota          ByteSize       `yaml:"files_quota"`
 	Workers             bool           `yaml:"workers"`
 	SecretKey           string         `yaml:"secret_key"`
 	PreviousSecretKeys  []string       `yaml:"previous_secret_keys"`

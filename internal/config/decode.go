@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"net/netip"
 	"reflect"
 	"regexp"
@@ -190,6 +191,9 @@ func (l *loader) setValue(text string, into reflect.Value, path string) {
 	case *time.Duration:
 		expected = "a duration such as 10s, 15m, 12h or 30d"
 		*target, err = parseDuration(text)
+	case *ByteSize:
+		expected = "a size such as 500MB, 1.5GB or 2TB; leave it empty for no limit"
+		*target, err = parseByteSize(text)
 	case *netip.Prefix:
 		expected = "an IP address or a CIDR range"
 		*target, err = parseRange(text)
@@ -222,6 +226,29 @@ func parseDuration(text string) (time.Duration, error) {
 		return 0, strconv.ErrRange
 	}
 	return duration, err
+}
+
+// ByteSize is a limit in bytes, or 0 for none. A kilobyte is 1024 bytes, as on the app's pages.
+type ByteSize int64
+
+// byteSize needs a unit and takes at most two decimals, since "5" and "1.000MB" can each be read in two ways.
+var byteSize = regexp.MustCompile(`^(\d{1,6}|\d{0,6}\.\d\d?)\p{Zs}*([KMGT])(?:I?B)?$`)
+
+func parseByteSize(text string) (ByteSize, error) {
+	if text == "" || strings.EqualFold(text, "none") {
+		return 0, nil
+	}
+	parts := byteSize.FindStringSubmatch(strings.ToUpper(text))
+	if parts == nil {
+		return 0, strconv.ErrSyntax
+	}
+	number, err := strconv.ParseFloat(parts[1], 64)
+	if number == 0 {
+		return 0, strconv.ErrRange
+	}
+	unit := int64(1024) << (10 * strings.Index("KMGT", parts[2]))
+	// Rounding up keeps 1.2GB from being shown as 1.1 GB.
+	return ByteSize(math.Ceil(number * float64(unit))), err
 }
 
 func parseRange(text string) (netip.Prefix, error) {

@@ -36,3 +36,21 @@ func TestAMistypedFilesURLIsRefusedAndNotQuoted(t *testing.T) {
 		}
 	}
 }
+
+func TestTheQuotaAsPeopleWriteIt(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]int64{
+		"": 0, "none": 0, "5GB": 5 << 30, "5 gb": 5 << 30, "5GiB": 5 << 30, "5G": 5 << 30, "5\u00a0GB": 5 << 30,
+		"500MB": 500 << 20, "1.5GB": 3 << 29, ".5 TB": 1 << 39, "10kB": 10 << 10,
+	} {
+		cfg, err := load(t, files{"FILES_QUOTA": text}, nil)
+		check.Must(t, err)
+		check.Equal(t, text, int64(cfg.FilesQuota), want)
+	}
+	for _, text := range []string{"lots", "5", "0", "0GB", "-5GB", "1,5GB", "1.000MB", "5 GB each", "99999999TB"} {
+		_, err := load(t, files{"FILES_QUOTA": text}, nil)
+		if err == nil || !strings.Contains(err.Error(), "FILES_QUOTA") {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}

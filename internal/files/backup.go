@@ -7,6 +7,9 @@ import (
 	"os"
 
 	"github.com/google/uuid"
+
+	"example.com/foyer/db"
+	"example.com/foyer/models"
 )
 
 // Copy copies files between two folders. sizes has the size of each file by id, and a file that the target already has
@@ -21,6 +24,9 @@ func Copy(ctx context.Context, sizes map[string]int64, from, to string) (missing
 			continue
 		}
 		err := source.copyTo(ctx, target, id)
+		if errors.Is(err, fs.ErrNotExist) {
+			err = source.held().copyTo(ctx, target, id)
+		}
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}
@@ -54,6 +60,21 @@ func Snapshot(ctx context.Context, from, to string) error {
 		}
 	}
 	return nil
+}
+
+// Missing returns the ids of the files that have a row, but are not whole in a folder.
+func Missing(ctx context.Context, database *db.DB, from string) (missing []string, err error) {
+	files, err := database.AllStoredFiles(ctx)
+	for _, file := range files {
+		if folder(from).has(file.ID, file.Size) {
+			continue
+		}
+		// The app may have deleted it a moment ago.
+		if _, err := database.StoredFile(ctx, file.Owner, file.ID); !errors.Is(err, models.ErrNotFound) {
+			missing = append(missing, file.ID)
+		}
+	}
+	return missing, err
 }
 
 func (f folder) has(id string, size int64) bool {

@@ -16,6 +16,7 @@ import (
 	"io"
 	"io/fs"
 	"log/slog"
+	"path/filepath"
 	"time"
 
 	"example.com/foyer/db"
@@ -26,7 +27,10 @@ import (
 // waitForRecord is how long an upload may take, and also how long it is then kept while no record refers to it.
 const waitForRecord = 24 * time.Hour
 
-var errMissing = models.Errorf(models.NotFound, "That file is missing from our storage.")
+var (
+	errMissing = models.Errorf(models.NotFound, "That file is missing from our storage.")
+	errNoRoom  = models.Errorf(models.Unavailable, "Our file storage is full, so we cannot take this file right now.")
+)
 
 // place is the storage backend that holds the content of files.
 type place interface {
@@ -45,12 +49,20 @@ type Store struct {
 	db    *db.DB
 	log   *slog.Logger
 	now   func() time.Time
+
+	quota        int64  // for each owner, or 0 for none
+	sqliteFolder string // empty with PostgreSQL
+	spaceAt      func(folder string) diskSpace
 }
 
 // New returns the store that FILES_URL names. It does not create or contact the storage yet.
 func New(cfg *config.Config, database *db.DB, log *slog.Logger, now func() time.Time) (*Store, error) {
 	place, err := placeOf(cfg)
-	return &Store{place: place, db: database, log: log, now: now}, err
+	s := &Store{place: place, db: database, log: log, now: now, quota: int64(cfg.FilesQuota), spaceAt: spaceAt}
+	if !db.IsPostgres(cfg.DatabaseURL) {
+		s.sqliteFolder = filepath.Dir(cfg.DatabaseURL)
+	}
+	return s, err
 }
 
 //nolint:unparam,nolintlint // Only a store that is not a folder can fail.
@@ -66,6 +78,14 @@ func placeOf(cfg *config.Config) (place, error) {
 func (s *Store) Add(
 	ctx context.Context, owner models.FileOwner, rules models.FileRules, name string, content io.Reader,
 ) (models.StoredFile, error) {
+	return s.Receive(ctx, "", owner, rules, name, content)
+}
+
+// Receive is Add for a user's form. The upload waits in the sender's name, and meets the quota only in Admit.
+func (s *Store) Receive(
+	ctx context.Context, senderID string, owner models.FileOwner, rules models.FileRules, name string,
+	content io.Reader,
+) (models.StoredFile, error) {
 	if err := cmp.Or(rules.Validate(), s.checkOwner(ctx, owner)); err != nil {
 		return models.StoredFile{}, err
 	}
@@ -79,15 +99,18 @@ func (s *Store) Add(
 	if err := rules.Check(file.Type, int64(len(start))); err != nil {
 		return models.StoredFile{}, err
 	}
-	source := &checkedContent{reader: buffered, rules: rules, file: &file}
-	if err := s.write(ctx, source); err != nil {
+	source := &checkedContent{reader: buffered, rules: rules, file: &file, hasRoom: s.CheckRoomForUploads}
+	if err := source.checkRoom(); err != nil {
+		return models.StoredFile{}, err
+	}
+	if err := s.write(ctx, senderID, source); err != nil {
 		return models.StoredFile{}, err
 	}
 	return file, nil
 }
 
 // write stores the bytes, and then the row.
-func (s *Store) write(ctx context.Context, source *checkedContent) error {
+func (s *Store) write(ctx context.Context, senderID string, source *checkedContent) error {
 	id, due := source.file.ID, s.now().Add(waitForRecord)
 	// The removal is scheduled before the first byte is written, so that the sweep cleans up after a crash.
 	if err := s.db.ScheduleFileRemoval(ctx, due, id); err != nil {
@@ -98,16 +121,32 @@ func (s *Store) write(ctx context.Context, source *checkedContent) error {
 		err = errors.New("the upload took so long that the sweep may have removed it")
 	}
 	if source.failure != nil || err != nil {
-		s.afterCommit(ctx, func(ctx context.Context) error {
-			return cmp.Or(s.db.ScheduleFileRemoval(ctx, s.now(), id), s.removeBytes(ctx, []string{id}))
-		})
+		s.discard(ctx, id)
 		return cmp.Or(source.failure, unavailable(source.rules.Field, err))
 	}
-	return s.db.Tx(ctx, func(tx *db.Queries) error {
+	err = s.db.Tx(ctx, func(tx *db.Queries) error {
 		if err := tx.DeleteFileRemoval(ctx, id); err != nil {
 			return err
 		}
-		return tx.CreateStoredFile(ctx, *source.file, s.now(), s.now().Add(waitForRecord))
+		if err := tx.CreateStoredFile(ctx, *source.file, s.now(), s.now().Add(waitForRecord)); err != nil {
+			return err
+		}
+		if senderID != "" {
+			return tx.SetFileSender(ctx, *source.file, senderID)
+		}
+		return s.checkQuota(ctx, tx, source.rules.Field, source.file.Owner, 0)
+	})
+	// After any other error the commit may have gone through, so the sweep decides.
+	if refusal, ok := errors.AsType[*models.Error](err); ok && refusal.Code == models.TooLarge {
+		s.discard(ctx, id)
+	}
+	return err
+}
+
+// discard removes bytes that got no row.
+func (s *Store) discard(ctx context.Context, id string) {
+	s.afterCommit(ctx, func(ctx context.Context) error {
+		return cmp.Or(s.db.ScheduleFileRemoval(ctx, s.now(), id), s.removeBytes(ctx, []string{id}))
 	})
 }
 
@@ -120,17 +159,23 @@ func (s *Store) checkOwner(ctx context.Context, owner models.FileOwner) error {
 	return err
 }
 
-// checkedContent counts a file's bytes and stops at the size limit.
+// checkedContent counts a file's bytes and stops at the size limit or when the disk runs short.
 // It records its own errors, so that they are not mistaken for errors of the storage.
 type checkedContent struct {
 	reader  io.Reader
 	rules   models.FileRules
 	file    *models.StoredFile
+	hasRoom func() error
 	failure error
 }
 
 func (c *checkedContent) Read(into []byte) (int, error) {
 	n, err := c.reader.Read(into)
+	// Other uploads fill the disk too, so it is measured again and again.
+	const step = 256 << 10
+	if c.file.Size%step+int64(n) >= step {
+		err = cmp.Or(c.checkRoom(), err)
+	}
 	c.file.Size += int64(n)
 	if c.file.Size > c.rules.MaxBytes {
 		err = c.rules.Check(c.file.Type, c.file.Size)
@@ -139,6 +184,13 @@ func (c *checkedContent) Read(into []byte) (int, error) {
 		c.failure = err
 	}
 	return n, err
+}
+
+func (c *checkedContent) checkRoom() error {
+	if err := c.hasRoom(); err != nil {
+		return errNoRoom.At(c.rules.Field).Because(err)
+	}
+	return nil
 }
 
 // Open returns the bytes of a file that a query has found for its owner. Close them when done.

@@ -50,6 +50,9 @@ func (f folder) remove(_ context.Context, id string) error {
 	if _, err := os.Lstat(f.path(id)); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return nil
 	}
+	if os.Rename(f.path(id), f.held().path(id)) == nil {
+		return nil
+	}
 	if err := os.Remove(f.path(id)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

@@ -83,6 +83,9 @@ func (s *Store) AccountDeleting(ctx context.Context, _ *db.Queries, _ models.Use
 
 // Sweep is the hook that removes abandoned uploads, and files whose record or owner has been deleted.
 func (s *Store) Sweep(ctx context.Context, now time.Time) error {
+	if local, isFolder := s.place.(folder); isFolder {
+		local.dropStaleHold(now)
+	}
 	due, dueErr := s.db.DueFileRemovals(ctx, now)
 	err := errors.Join(dueErr, s.removeBytes(ctx, due), s.db.EndWaitOfHeldFiles(ctx), s.disownVanished(ctx))
 	unneeded, listErr := s.db.UnneededFiles(ctx, nil, now)
@@ -110,12 +113,16 @@ func (s *Store) disownVanished(ctx context.Context) error {
 
 func (s *Store) disown(ctx context.Context, owner models.FileOwner) error {
 	var ids []string
-	err := s.db.Tx(ctx, func(tx *db.Queries) (err error) {
-		ids, err = tx.DisownFiles(ctx, owner, s.now())
-		return err
-	})
-	if err != nil {
-		return err
+	for more := true; more; {
+		var some []string
+		err := s.db.Tx(ctx, func(tx *db.Queries) (err error) {
+			some, err = tx.DisownSomeFiles(ctx, owner, s.now(), filesPerTransaction)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		ids, more = append(ids, some...), len(some) == filesPerTransaction
 	}
 	if err := s.removeBytes(ctx, ids); err != nil {
 		return err

@@ -11,6 +11,7 @@ metrics_addr: ${METRICS_ADDR} # feature:metrics
 database_url: ${DATABASE_URL:-data/app.db}
 database_connections: ${DATABASE_CONNECTIONS:-16}
 files_url: ${FILES_URL}
+files_quota: ${FILES_QUOTA}
 workers: ${WORKERS:-on}
 secret_key: ${SECRET_KEY}
 previous_secret_keys: ${PREVIOUS_SECRET_KEYS}

@@ -75,7 +75,7 @@ func (f *Form) receiveFile(c echo.Context, part *multipart.Part, digest io.Write
 	name := strings.NewReplacer("%22", `"`, "%0D", " ", "%0A", " ").Replace(part.FileName())
 	_, _ = fmt.Fprintf(digest, "%q %q\n", field, name)
 	content := io.TeeReader(part, digest)
-	file, err := f.Files.Add(c.Request().Context(), f.owner, sent.rules, name, content)
+	file, err := f.Files.Receive(c.Request().Context(), f.senderID, f.owner, sent.rules, name, content)
 	if err == nil {
 		sent.file, sent.isNew = file, true
 		return nil

@@ -4,6 +4,7 @@ package upload
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -27,10 +28,11 @@ type Form struct {
 	core.Parts
 	Digest []byte // of the files' names and bytes, to recognise a form that is sent twice
 
-	ownerOf OwnerFunc
-	fields  []models.FileRules
-	owner   models.FileOwner
-	uploads map[string]*sentUpload // by field
+	ownerOf  OwnerFunc
+	fields   []models.FileRules
+	owner    models.FileOwner
+	senderID string
+	uploads  map[string]*sentUpload // by field
 }
 
 // Allow is the middleware that declares a route's file fields. It reads nothing, since the guards may follow it.
@@ -65,14 +67,30 @@ func Bind(c echo.Context, field string, file *models.StoredFile) error {
 	case sent.staleID != "" && sent.staleID == file.ID:
 	case sent.refusal != nil:
 		return sent.refusal
-	case sent.file.Exists() || sent.remove:
-		sent.replaced, *file = *file, sent.file
-		sent.bound = file.Exists()
+	case sent.file.Exists():
+		if err := form.admit(c, sent, *file); err != nil {
+			return err
+		}
+		sent.replaced, *file, sent.bound = *file, sent.file, true
+	case sent.remove:
+		sent.replaced, *file = *file, models.StoredFile{}
 	}
 	if !file.Exists() && !sent.rules.Optional {
 		return models.FieldError(field, "Choose a file.")
 	}
 	return nil
+}
+
+// admit drops an upload that is over the quota, so that the form can be saved without it.
+func (f *Form) admit(c echo.Context, sent *sentUpload, replaced models.StoredFile) error {
+	r := c.Request()
+	err := f.Files.Admit(r.Context(), sent.rules.Field, sent.file, replaced)
+	if refusal, ok := errors.AsType[*models.Error](err); ok && refusal.Field != "" {
+		f.Files.Release(r.Context(), sent.file)
+		*sent = sentUpload{rules: sent.rules, refusal: err}
+		r.PostForm.Del(sent.rules.KeptField())
+	}
+	return err
 }
 
 // sentUpload is what a request says of one file field.
@@ -101,7 +119,7 @@ func (f *Form) begin(c echo.Context) error {
 		return models.ErrSignedOut
 	}
 	if f.uploads == nil {
-		f.owner, f.uploads = f.ownerOf(c), map[string]*sentUpload{}
+		f.owner, f.senderID, f.uploads = f.ownerOf(c), websession.User(c).ID, map[string]*sentUpload{}
 		for _, rules := range f.fields {
 			f.uploads[rules.Field] = &sentUpload{rules: rules}
 		}
@@ -129,6 +147,8 @@ func (f *Form) ChooseFiles(next echo.HandlerFunc) echo.HandlerFunc {
 		c.Response().Before(func() {
 			if err == nil && c.Response().Status < http.StatusBadRequest {
 				f.checkFilesHaveRecords(r.Context())
+			} else {
+				f.keepWaiting(r.Context())
 			}
 		})
 		err = next(c)
@@ -184,6 +204,19 @@ func (f *Form) checkFilesHaveRecords(ctx context.Context) {
 			panic(fmt.Sprintf("the handler took the file %q, but no record refers to it; store it in a column that "+
 				"has REFERENCES stored_files (id), or call s.DB.KeepStoredFile or s.Files.Delete", field))
 		}
+	}
+}
+
+// keepWaiting applies the cap on waiting uploads, to which a form that was not saved adds its own.
+func (f *Form) keepWaiting(ctx context.Context) {
+	var files []models.StoredFile
+	for _, sent := range f.uploads {
+		if sent.file.Exists() {
+			files = append(files, sent.file)
+		}
+	}
+	if files != nil {
+		f.Files.KeepWaiting(ctx, f.senderID, files)
 	}
 }
 
