@@ -61,8 +61,9 @@ func (m Maker) Make(ctx context.Context, upload []byte) ([]byte, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	// Left to itself, the collector would still hold a large picture while the next is decoded.
+	// Left to itself, the collector would let a large picture pile up on earlier garbage, and the next one on it.
 	if header.Width*header.Height > limit/8 {
+		debug.FreeOSMemory()
 		defer debug.FreeOSMemory()
 	}
 	// Even a small JPEG can be crafted to take minutes to decode.

@@ -33,7 +33,9 @@ func (b *Body) ParseForm() error {
 		return nil
 	}
 	var maxMemory int64 = maxInMemory
-	if b.NeedsDisk() {
+	if b.NeedsDisk() && b.prefersDisk {
+		maxMemory = 0
+	} else if b.NeedsDisk() {
 		maxMemory = startOfLargeForm
 	}
 	err := cmp.Or(r.ParseForm(), r.ParseMultipartForm(maxMemory))

@@ -12,8 +12,12 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// headSize is how far into a file its format and its header are looked for.
-const headSize = 64 << 10
+const (
+	// headSize is how far into a file its format and its header are looked for.
+	headSize = 64 << 10
+	// encodingSample is how much of a file decides its encoding, so that a huge one is refused without delay.
+	encodingSample = 32 << 20
+)
 
 // inspect finds the file's size and encoding.
 func (f *File) inspect() error {
@@ -37,7 +41,7 @@ func (f *File) inspect() error {
 		f.encoding = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case begins("\xfe\xff"), begins("\x00"):
 		f.encoding = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case isWindows1252(f.bytes()):
+	case isWindows1252(io.LimitReader(f.bytes(), encodingSample)):
 		f.encoding = charmap.Windows1252
 		f.notes["The file is not in UTF-8, and is read as Windows-1252. If it is not that, save it as UTF-8."] = true
 	default:
@@ -52,13 +56,6 @@ func isWindows1252(source io.Reader) bool {
 	text := bufio.NewReader(source)
 	var sound, broken int
 	for {
-		// Skipping ASCII in bulk is several times faster than decoding it.
-		ahead, _ := text.Peek(text.Buffered())
-		ascii := 0
-		for ascii < len(ahead) && ahead[ascii] < utf8.RuneSelf {
-			ascii++
-		}
-		_, _ = text.Discard(ascii)
 		switch r, size, err := text.ReadRune(); {
 		case err != nil:
 			return broken > sound
