@@ -31,7 +31,7 @@ func (s *server) ready(c echo.Context) error {
 	}
 	// All else still works, and a 503 would let anyone who uploads enough take the app out of service.
 	if s.Files.CheckRoomForUploads() != nil {
-		return c.String(http.StatusOK, "the disk is too full for uploads\n")
+		return c.String(http.StatusOK, "the disk is nearly full\n")
 	}
 	return alive(c)
 }

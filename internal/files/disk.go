@@ -22,15 +22,19 @@ func spaceAt(folder string) diskSpace {
 	return space
 }
 
-// CheckRoomForUploads fails once the folder's disk is down to the part that uploads leave for the database.
-func (s *Store) CheckRoomForUploads() error {
+// CheckRoomForUploads fails a little before uploads stop. A refused upload gives its space back, so the disk may never
+// quite reach that point.
+func (s *Store) CheckRoomForUploads() error { return s.checkReserve(1.5) }
+
+// checkReserve fails if less is free than a multiple of the space that uploads to a folder leave for the database.
+func (s *Store) checkReserve(multiple float64) error {
 	local, isFolder := s.place.(folder)
 	if !isFolder {
 		return nil
 	}
 	space := s.spaceAt(string(local))
 	reserve := min(max(space.total/10, 16<<20), 512<<20)
-	if space.total == 0 || space.free >= reserve {
+	if space.total == 0 || float64(space.free) >= multiple*float64(reserve) {
 		return nil
 	}
 	return fmt.Errorf("the disk of %s has %d MB free, and uploads stop at %d MB", local, space.free>>20, reserve>>20)

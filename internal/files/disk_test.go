@@ -43,15 +43,17 @@ func TestUploadsStopWhileTheDatabaseHasRoom(t *testing.T) {
 		app.ExpectRows("file_removals", 0)
 	}
 	const reserve = (1 << 30) / 10
+	free.Store(2 * reserve)
+	fine := b.Get("/readyz").ExpectStatus(http.StatusOK).Body
+
 	free.Store(reserve + 100_000)
 	expectRefusal(900_000)
 	send(10).ExpectDone()
-	fine := b.Get("/readyz").ExpectStatus(http.StatusOK).Body
+	warning := b.Get("/readyz").ExpectStatus(http.StatusOK).Body
+	testkit.True(t, "the monitor is told", warning != fine, warning)
 
 	free.Store(reserve - 1)
 	expectRefusal(10)
-	warning := b.Get("/readyz").ExpectStatus(http.StatusOK).Body
-	testkit.True(t, "the monitor is told", warning != fine, warning)
 
 	free.Store(0)
 	if !db.IsPostgres(app.Auth.Config.DatabaseURL) {

@@ -99,7 +99,7 @@ func (s *Store) Receive(
 	if err := rules.Check(file.Type, int64(len(start))); err != nil {
 		return models.StoredFile{}, err
 	}
-	source := &checkedContent{reader: buffered, rules: rules, file: &file, hasRoom: s.CheckRoomForUploads}
+	source := &checkedContent{reader: buffered, rules: rules, file: &file, store: s}
 	if err := source.checkRoom(); err != nil {
 		return models.StoredFile{}, err
 	}
@@ -165,7 +165,7 @@ type checkedContent struct {
 	reader  io.Reader
 	rules   models.FileRules
 	file    *models.StoredFile
-	hasRoom func() error
+	store   *Store
 	failure error
 }
 
@@ -187,7 +187,7 @@ func (c *checkedContent) Read(into []byte) (int, error) {
 }
 
 func (c *checkedContent) checkRoom() error {
-	if err := c.hasRoom(); err != nil {
+	if err := c.store.checkReserve(1); err != nil {
 		return errNoRoom.At(c.rules.Field).Because(err)
 	}
 	return nil

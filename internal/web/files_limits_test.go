@@ -93,7 +93,12 @@ func TestTheSweepTakesAnOwnersManyFilesInBatches(t *testing.T) {
 	w.exec(`
 		WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 150)
 		INSERT INTO stored_files (id, owner_table, owner_id, name, content_type, size, created_at)
-		SELECT 'file' || n, 'users', 'gone', 'a', 'text/plain', 1, 0 FROM numbers`)
+		SELECT 'file' || (1000 + n), 'users', 'gone', 'a', 'text/plain', n, 0 FROM numbers`)
+	// The last two files collide, so only the batches before theirs can commit.
+	w.exec(`CREATE UNIQUE INDEX probe_collision ON stored_files (name) WHERE owner_id = '' AND size > 148`)
+	testkit.Equal(t, "the sweep fails", w.Auth.Files.Sweep(t.Context(), w.Now()) != nil, true)
+	w.ExpectRows("stored_files", 50)
+	w.exec(`DROP INDEX probe_collision`)
 	w.sweep()
 	w.expectFiles(0)
 }
