@@ -97,7 +97,7 @@ func TestTheSweepTakesAnOwnersManyFilesInBatches(t *testing.T) {
 	// The last two files collide, so only the batches before theirs can commit.
 	w.exec(`CREATE UNIQUE INDEX probe_collision ON stored_files (name) WHERE owner_id = '' AND size > 148`)
 	testkit.Equal(t, "the sweep fails", w.Auth.Files.Sweep(t.Context(), w.Now()) != nil, true)
-	w.ExpectRows("stored_files", 50)
+	w.ExpectRows("stored_files WHERE owner_id = 'gone'", 50)
 	w.exec(`DROP INDEX probe_collision`)
 	w.sweep()
 	w.expectFiles(0)
