@@ -12,8 +12,12 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// headSize is how far into a file its format and its header are looked for.
-const headSize = 64 << 10
+const (
+	// headSize is how far into a file its format and its header are looked for.
+	headSize = 64 << 10
+	// encodingSample is how much of a file decides its encoding, so that a huge one is refused without delay.
+	encodingSample = 32 << 20
+)
 
 // inspect finds the file's size and encoding.
 func (f *File) inspect() error {
@@ -37,7 +41,7 @@ func (f *File) inspect() error {
 		f.encoding = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case begins("\xfe\xff"), begins("\x00"):
 		f.encoding = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case isWindows1252(f.bytes()):
+	case isWindows1252(io.LimitReader(f.bytes(), encodingSample)):
 		f.encoding = charmap.Windows1252
 		f.notes["The file is not in UTF-8, and is read as Windows-1252. If it is not that, save it as UTF-8."] = true
 	default:
@@ -66,8 +70,8 @@ func isWindows1252(source io.Reader) bool {
 func (f *File) bytes() io.Reader { return io.NewSectionReader(f.source, 0, f.size) }
 
 // text reads the file from its start, as UTF-8 whose lines end in \n.
-func (f *File) text() io.Reader {
-	return &lineEnds{source: transform.NewReader(f.bytes(), f.encoding.NewDecoder())}
+func (f *File) text() *rowLimit {
+	return &rowLimit{source: &lineEnds{source: transform.NewReader(f.bytes(), f.encoding.NewDecoder())}}
 }
 
 // lineEnds turns \r\n, and the lone \r of a Mac's spreadsheet, into \n.
