@@ -2,7 +2,6 @@ package db
 
 import (
 	"context"
-	"math"
 	"slices"
 	"time"
 
@@ -84,11 +83,6 @@ func (q *Queries) VanishedFileOwners(ctx context.Context) (vanished []models.Fil
 // FileOwnerExists reports whether the owner has a row.
 func (q *Queries) FileOwnerExists(ctx context.Context, owner models.FileOwner) (bool, error) {
 	return q.exists(ctx, `SELECT 1 FROM `+pgx.Identifier{owner.Table}.Sanitize()+` WHERE id = $1`, owner.ID)
-}
-
-// DisownFiles is DisownSomeFiles for all of an owner's files.
-func (q *Queries) DisownFiles(ctx context.Context, owner models.FileOwner, now time.Time) ([]string, error) {
-	return q.DisownSomeFiles(ctx, owner, now, math.MaxInt32)
 }
 
 // DisownSomeFiles blanks some of an owner's files, schedules the removal of their bytes and returns their ids. Call it

@@ -8,6 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/db"
 	"example.com/foyer/internal/middleware"
 	"example.com/foyer/internal/web"
 	"example.com/foyer/models"
@@ -40,7 +41,7 @@ func (s *server) enterTeam(c echo.Context, team models.Team, path string) error 
 	if err := values.Save(c.Request(), c.Response()); err != nil {
 		return err
 	}
-	if err := s.DB.SetLastTeam(ctx(c), team.ID, user(c).ID); err != nil {
+	if err := s.setLastTeam(c, team.ID); err != nil {
 		return err
 	}
 	return s.done(c, path, s.locale(c).T("You are now working in %s.", team.Name))
@@ -52,9 +53,17 @@ func (s *server) rememberTeam(next echo.HandlerFunc) echo.HandlerFunc {
 		if err := next(c); err != nil || !web.IsChange(c) || web.WantsJSON(c) {
 			return err
 		}
+		if menu, _ := c.Get(teamMenuKey).(models.TeamMenu); lastTeamID(menu.Oldest) == currentTeam(c).ID {
+			return nil
+		}
 		// The reply has gone out, so this error is only logged.
-		return s.DB.SetLastTeam(ctx(c), currentTeam(c).ID, user(c).ID)
+		return s.setLastTeam(c, currentTeam(c).ID)
 	}
+}
+
+// setLastTeam is not worth a flush of its own.
+func (s *server) setLastTeam(c echo.Context, teamID string) error {
+	return s.DB.TxWithoutFlush(ctx(c), func(tx *db.Queries) error { return tx.SetLastTeam(ctx(c), teamID, user(c).ID) })
 }
 
 func (s *server) switchTeam(c echo.Context) error {

@@ -7,8 +7,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"path/filepath"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -19,14 +17,8 @@ import (
 
 // BenchmarkSavedForms compares a generated form with the same record through the JSON API.
 func BenchmarkSavedForms(b *testing.B) {
-	folder := b.TempDir()
-	sources, err := filepath.Glob(filepath.Join(testkit.Root(), "[^.]*"))
-	testkit.Must(b, err)
-	sources = slices.DeleteFunc(sources, func(path string) bool { return filepath.Base(path) == "data" })
-	runIn(b, folder, "cp", slices.Concat([]string{"-R"}, sources, []string{"."})...)
-	runIn(b, folder, "go", "run", "./tools/scaffold", "-api", "-scope", "user",
-		"BenchNote", "name:string:unique", "budget:money:optional", "status:enum=open,done")
-	program := buildApp(b, folder)
+	program := buildApp(b, copyWithGenerated(b,
+		"-api", "-scope", "user", "BenchNote", "name:string:unique", "budget:money:optional", "status:enum=open,done"))
 	for size, users := range map[string]int{"10k": 10_000, "100k": 100_000} {
 		app := startProgram(b, program, populate(b, users), "")
 		got := compare(app.savedForms(users), app.savedJSON(users))

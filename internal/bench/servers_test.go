@@ -69,6 +69,18 @@ func buildApp(b *testing.B, folder string) string {
 	return program
 }
 
+// copyWithGenerated runs the generator in a copy of the project, and returns that folder.
+func copyWithGenerated(b *testing.B, args ...string) string {
+	b.Helper()
+	folder := b.TempDir()
+	sources, err := filepath.Glob(filepath.Join(testkit.Root(), "[^.]*"))
+	testkit.Must(b, err)
+	sources = slices.DeleteFunc(sources, func(path string) bool { return filepath.Base(path) == "data" })
+	runIn(b, folder, "cp", slices.Concat([]string{"-R"}, sources, []string{"."})...)
+	runIn(b, folder, "go", slices.Concat([]string{"run", "./tools/scaffold"}, args)...)
+	return folder
+}
+
 func runIn(b *testing.B, folder, program string, args ...string) {
 	b.Helper()
 	command := exec.Command(program, args...)

@@ -5,8 +5,6 @@ import (
 	"encoding/gob"
 	"fmt"
 	"net/http"
-	"path/filepath"
-	"slices"
 	"testing"
 	"time"
 
@@ -63,14 +61,7 @@ func BenchmarkGeneratedList(b *testing.B) {
 // copyWithGeneratedList runs the README's command in a copy of the project, with a name that no product has taken.
 func copyWithGeneratedList(b *testing.B) string {
 	b.Helper()
-	folder := b.TempDir()
-	sources, err := filepath.Glob(filepath.Join(testkit.Root(), "[^.]*"))
-	testkit.Must(b, err)
-	sources = slices.DeleteFunc(sources, func(path string) bool { return filepath.Base(path) == "data" })
-	runIn(b, folder, "cp", slices.Concat([]string{"-R"}, sources, []string{"."})...)
-	runIn(b, folder, "go", "run", "./tools/scaffold",
-		"BenchProject", "name:string:unique", "budget:money:optional", "status:enum=open,done")
-	return folder
+	return copyWithGenerated(b, "BenchProject", "name:string:unique", "budget:money:optional", "status:enum=open,done")
 }
 
 // generatedList is an app, and the path of the list in its first user's shared team.
