@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/foyer/db"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/models"
 )
 
@@ -108,9 +109,9 @@ func (s *Service) countCall(ctx context.Context, token *models.APIToken) error {
 	if err := s.read(Visitor{}).checkRates(ctx, []rate{callsWith(token)}); err != nil {
 		return err
 	}
-	err := s.DB.TxInBackground(ctx, func(ctx context.Context, tx *db.Queries) error {
+	core.WriteInBackground(ctx, s.Parts, "a call with an API token", func(ctx context.Context, tx *db.Queries) error {
 		t := s.newTxn(tx, Visitor{})
-		if err := t.limit(ctx, callsWith(token)); err != nil {
+		if _, err := t.withinLimit(ctx, callsWith(token)); err != nil {
 			return err
 		}
 		if token.LastUsedAt != nil && t.now.Sub(*token.LastUsedAt) < time.Minute {
@@ -118,11 +119,7 @@ func (s *Service) countCall(ctx context.Context, token *models.APIToken) error {
 		}
 		return t.TouchAPIToken(ctx, token.ID, t.now)
 	})
-	if err != nil && !isTooMany(err) {
-		s.Log.WarnContext(ctx, "a call with an API token was not counted", "error", err)
-		return nil
-	}
-	return err
+	return nil
 }
 
 func (s *Service) exportAPITokens(ctx context.Context, user models.User) (string, json.RawMessage, error) {

@@ -167,6 +167,8 @@ func (s *Service) readResponse(ctx context.Context, p *provider.Provider, query 
 
 // Callback handles the return from a provider. After an error, the outcome's Next, if set, is where to try again.
 func (s *Service) Callback(ctx context.Context, v Visitor, name string, query url.Values) (Outcome, error) {
+	// Each step has a time limit of its own, and to watch for a cancellation would cost SQLite a goroutine a statement.
+	ctx = context.WithoutCancel(ctx)
 	p, err := s.provider(name)
 	if err != nil {
 		return Outcome{}, err

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/foyer/db"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/models"
 )
 
@@ -19,12 +20,9 @@ func (s *Service) Authenticate(ctx context.Context, token string) (*models.Sessi
 	// A write on every request would be most of a page's cost.
 	touchEvery := min(5*time.Minute, s.Config.Session.IdleTimeout/10)
 	if now := s.Now(); now.Sub(session.LastSeenAt) >= touchEvery {
-		err := s.DB.TxInBackground(ctx, func(ctx context.Context, tx *db.Queries) error {
+		core.WriteInBackground(ctx, s.Parts, "session activity", func(ctx context.Context, tx *db.Queries) error {
 			return tx.TouchSession(ctx, session.ID, now)
 		})
-		if err != nil {
-			s.Log.WarnContext(ctx, "session activity was not recorded", "error", err)
-		}
 	}
 	return session, nil
 }

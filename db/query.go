@@ -5,7 +5,6 @@ import (
 	"context"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -83,19 +82,6 @@ func (db *DB) Tx(ctx context.Context, fn func(tx *Queries) error) error { return
 // TxWithoutFlush is Tx for what may be lost in a power cut, such as a count. Its commit does not wait for the disk.
 func (db *DB) TxWithoutFlush(ctx context.Context, fn func(tx *Queries) error) error {
 	return db.engine.TxWithoutFlush(ctx, db.withQueries(fn))
-}
-
-// TxInBackground is TxWithoutFlush for a note that a page must not wait for, such as when it was last read.
-// If the database is busy, the caller gets nil after a moment, and fn runs later, in a context that outlasts ctx.
-func (db *DB) TxInBackground(ctx context.Context, fn func(ctx context.Context, tx *Queries) error) error {
-	ctx, done := context.WithoutCancel(ctx), make(chan error, 1)
-	go func() { done <- db.TxWithoutFlush(ctx, func(tx *Queries) error { return fn(ctx, tx) }) }()
-	select {
-	case err := <-done:
-		return err
-	case <-time.After(100 * time.Millisecond):
-		return nil
-	}
 }
 
 // InTx runs fn as part of q's transaction. If q has none, fn gets one of its own.

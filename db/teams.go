@@ -9,9 +9,13 @@ import (
 	"example.com/foyer/models"
 )
 
-const selectMemberships = `
-	SELECT t.id, t.name, t.created_at, m.role, ` + userColumns + `
-	FROM team_members m JOIN teams t ON t.id = m.team_id JOIN users ON users.id = m.user_id`
+// A column that you add to teams belongs in joinedTeamColumns too, from which currentTeam is usually filled.
+const (
+	membershipColumns = `t.id AS team_id, t.name AS team_name, t.created_at AS team_created_at, m.role AS team_role, ` +
+		userColumns
+	fromMemberships   = ` FROM team_members m JOIN teams t ON t.id = m.team_id JOIN users ON users.id = m.user_id`
+	selectMemberships = `SELECT ` + membershipColumns + fromMemberships
+)
 
 func membershipFields(m *models.Membership) []any {
 	return append([]any{&m.Team.ID, &m.Team.Name, &m.Team.CreatedAt, &m.Role}, userFields(&m.User)...)

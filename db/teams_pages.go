@@ -20,9 +20,8 @@ func (q *Queries) TeamOverview(
 	ctx context.Context, own models.Membership, asked models.ListQuery,
 ) (models.TeamOverview, error) {
 	members, err := pageByPlace(ctx, q, membershipFields, asked, []string{"name", "email"}, `
-		SELECT t.id AS team_id, t.name AS team_name, t.created_at AS team_created_at, m.role AS team_role,
-			`+userColumns+`, CASE m.role WHEN 'owner' THEN '0' ELSE '1' END || users.email AS place
-		FROM team_members m JOIN teams t ON t.id = m.team_id JOIN users ON users.id = m.user_id
+		SELECT `+membershipColumns+`, CASE m.role WHEN 'owner' THEN '0' ELSE '1' END || users.email AS place
+		`+fromMemberships+`
 		WHERE m.team_id = $1`, own.Team.ID)
 	if err != nil {
 		return models.TeamOverview{}, err

@@ -32,7 +32,7 @@ func (s *server) userTeams(c echo.Context) views.UserTeams {
 	if own, ok := c.Get(teamMembershipKey).(models.Membership); ok {
 		current = models.JoinedTeam{ID: own.Team.ID, Name: own.Team.Name, Role: own.Role}
 	} else if len(menu.Oldest) > 0 {
-		current, err = s.chooseTeam(c, menu, c.Param("team"), likelyActiveTeamID(session(c), menu.Oldest))
+		current, err = s.chooseTeam(c, menu, c.Param("team"), activeTeamIDForMenu(session(c), menu))
 	}
 	if err != nil && ctx(c).Err() == nil {
 		s.Log.ErrorContext(ctx(c), "the user's teams were not loaded", "error", err)
@@ -50,13 +50,16 @@ func (s *server) userTeams(c echo.Context) views.UserTeams {
 	return views.UserTeams{All: menu.Oldest, More: menu.More, Current: current, Invitations: invitations}
 }
 
-// likelyActiveTeamID spares most pages the decoding of the session's values, which costs more than a query.
-// The session's team is nearly always the one that the user entered last, and then its id is in those values.
-func likelyActiveTeamID(loaded *models.Session, joined []models.JoinedTeam) string {
-	if last := lastTeamID(joined); last != "" && bytes.Contains(loaded.Values, []byte(last)) {
-		return last
+// activeTeamIDForMenu spares most pages the decoding of the session's values, which costs more than a query. If those
+// have the id of no team but the one that the user entered last, chooseTeam comes to that one anyway.
+func activeTeamIDForMenu(loaded *models.Session, menu models.TeamMenu) string {
+	isAnotherInSession := func(team models.JoinedTeam) bool {
+		return !team.EnteredLast && bytes.Contains(loaded.Values, []byte(team.ID))
 	}
-	return activeTeamID(loaded)
+	if menu.More || slices.ContainsFunc(menu.Oldest, isAnotherInSession) {
+		return activeTeamID(loaded)
+	}
+	return ""
 }
 
 // chooseTeam prefers the first of ids that the user is in, then the team that they entered last, and then the personal

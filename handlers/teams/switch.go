@@ -96,7 +96,7 @@ func pathAfterSwitch(c echo.Context, from string) string {
 
 // activeTeamID reads the session that the request has loaded already, where s.values would load it again.
 func activeTeamID(loaded *models.Session) string {
-	if !bytes.Contains(loaded.Values, []byte(activeTeamKey)) {
+	if len(loaded.Values) == 0 {
 		return ""
 	}
 	var values map[any]any

@@ -10,7 +10,6 @@ import (
 // collectLessOften relaxes the garbage collector while the heap is small, unless GOGC is set. With Go's default, a
 // heap of a few megabytes is collected every few dozen pages. From 12 MB on, the default applies again.
 func collectLessOften() {
-	const headroom, usualPercent, highestPercent = 12 << 20, 100, 300
 	if os.Getenv("GOGC") != "" {
 		return
 	}
@@ -18,8 +17,13 @@ func collectLessOften() {
 	runtime.AddCleanup(new([32]byte), func(struct{}) {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
-		percent := 100 * headroom / max(live[0].Value.Uint64(), 1)
-		debug.SetGCPercent(int(min(max(percent, usualPercent), highestPercent)))
+		debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
 		collectLessOften()
 	}, struct{}{})
+}
+
+func gcPercent(liveBytes uint64) int {
+	const headroom, usual, highest = 12 << 20, 100, 300
+	percent := 100 * headroom / max(liveBytes, 1)
+	return int(min(max(percent, usual), highest))
 }

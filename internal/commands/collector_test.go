@@ -9,6 +9,12 @@ import (
 	"example.com/foyer/internal/testkit"
 )
 
+func TestOnlyASmallHeapIsCollectedLessOften(t *testing.T) {
+	for liveBytes, want := range map[uint64]int{0: 300, 2 << 20: 300, 6 << 20: 200, 12 << 20: 100, 1 << 30: 100} {
+		testkit.Equal(t, "the percent", gcPercent(liveBytes), want)
+	}
+}
+
 func TestALargeHeapIsCollectedAsUsual(t *testing.T) {
 	t.Setenv("GOGC", "")
 	collectLessOften()

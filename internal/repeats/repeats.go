@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -17,6 +18,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/internal/core"
+	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/internal/upload"
 	"example.com/foyer/internal/websession"
 )
@@ -26,6 +28,7 @@ const maxKeptReplyBytes = 256 << 10
 // Form is one request that has sent a form.
 type Form struct {
 	core.Parts
+	Writer  *Writer
 	Browser string // the secret in the browser's cookie, if it has one
 
 	claimed      sentForm
@@ -63,15 +66,23 @@ func (f *Form) Claim(c echo.Context) (*Reply, error) {
 	return nil, nil
 }
 
-// Release keeps the reply for repeats, if this request has claimed its form.
-func (f *Form) Release(c echo.Context) {
+// Release keeps the reply for repeats, if this request has claimed its form. failure is the request's error, if any.
+func (f *Form) Release(c echo.Context, failure error) {
 	if f.recorder == nil {
 		return
 	}
 	f.stopRenewing()
+	if errors.Is(failure, sqlconn.ErrCommitUnknown) {
+		return // The claim stays, as it does after a crash.
+	}
+	reply := f.recorder.reply(c, f.Browser)
+	if reply != nil {
+		// A reply is kept for less time than a claim, so a crash must not come between storing and sending it.
+		_ = http.NewResponseController(f.recorder).Flush()
+	}
 	// A middleware may have put the request's first context back.
 	ctx := context.WithoutCancel(c.Request().Context())
-	if err := f.saveReply(ctx, f.recorder.reply(c, f.Browser)); err != nil {
+	if err := f.saveReply(ctx, reply); err != nil {
 		f.Log.WarnContext(ctx, "the reply to a form was not kept", "error", err)
 	}
 }

@@ -73,7 +73,8 @@ func (f *Form) awaitReply(ctx context.Context, find func() (*Reply, error)) (*Re
 
 // claimIfNew needs no flush: the handler's commit flushes the claim, and if there is none, nothing was saved.
 func (f *Form) claimIfNew(ctx context.Context, form sentForm) (first *Reply, err error) {
-	err = f.DB.TxWithoutFlush(ctx, func(tx *db.Queries) (err error) {
+	ctx = context.WithoutCancel(ctx) // A cancelled statement would fail the other forms in its batch.
+	err = f.Writer.write(func(tx *db.Queries) (err error) {
 		first, err = f.firstReply(ctx, tx, form)
 		if err != nil || first != nil {
 			return err
@@ -93,7 +94,7 @@ func (f *Form) keepClaim(ctx context.Context, form sentForm) (stop func()) {
 			case <-stopped:
 				return
 			case <-time.After(renewEvery):
-				_ = f.DB.TxWithoutFlush(ctx, renew) // At worst, a repeat gets ErrMayBeSaved.
+				_ = f.Writer.write(renew) // At worst, a repeat gets ErrMayBeSaved.
 			}
 		}
 	}()
@@ -131,7 +132,7 @@ func (f *Form) firstReply(ctx context.Context, tx *db.Queries, form sentForm) (*
 // saveReply replaces the claim with reply. With nil, it lets a repeat be handled afresh.
 // If a power cut undoes this, the claim remains, and a repeat gets ErrMayBeSaved.
 func (f *Form) saveReply(ctx context.Context, reply *Reply) error {
-	return f.DB.TxWithoutFlush(ctx, func(tx *db.Queries) error {
+	return f.Writer.write(func(tx *db.Queries) error {
 		if reply == nil {
 			return tx.DeleteFormReply(ctx, f.claimed.id())
 		}

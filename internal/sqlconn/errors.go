@@ -18,10 +18,11 @@ import (
 var (
 	errDown = models.Errorf(models.Unavailable, "We cannot reach our data right now. Try again in a moment.")
 	errBusy = models.Errorf(models.Unavailable, "We cannot save changes right now. Try again in a moment.")
-
-	errCommitUnknown = models.Errorf(models.Unavailable,
-		"We cannot tell whether that was saved. Check before you try again.")
 )
+
+// ErrCommitUnknown is a commit that got no answer.
+var ErrCommitUnknown = models.Errorf(models.Unavailable,
+	"We cannot tell whether that was saved. Check before you try again.")
 
 // explain turns constraint violations and outages into errors that users may see, with the driver's as the cause.
 func (db *DB) explain(err error, query string) error {
@@ -36,7 +37,7 @@ func (db *DB) explain(err error, query string) error {
 	case brokeForeignKey(err):
 		return models.ErrMissingReference.Because(err)
 	case db.Postgres && unreachable(err) && query == "COMMIT":
-		return errCommitUnknown.Because(err)
+		return ErrCommitUnknown.Because(err)
 	case db.Postgres && unreachable(err):
 		return errDown.Because(err)
 	case lockedOrFull(err):
@@ -54,7 +55,7 @@ func lockedOrFull(err error) bool {
 		return true
 	}
 	code := postgresCode(err)
-	return strings.HasPrefix(code, classResources) || code == readOnlyTransaction
+	return code == diskFull || code == readOnlyTransaction
 }
 
 // endsTransaction reports a failure after which the database may have aborted the whole transaction.

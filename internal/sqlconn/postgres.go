@@ -26,10 +26,11 @@ const (
 	pgForeignKeyViolation = "23503"
 	pgUniqueViolation     = "23505"
 	readOnlyTransaction   = "25006"
+	diskFull              = "53100"
+	tooManyConnections    = "53300"
 	lockTimedOut          = "55P03"
 	classConnection       = "08"
 	classRollback         = "40" // a serialization failure or a deadlock
-	classResources        = "53" // out of disk, memory or connections
 	classShutdown         = "57P"
 )
 
@@ -68,13 +69,13 @@ func (db *DB) LimitConnections(most int) {
 	}
 }
 
-// unreachable reports a server that is down or shutting down.
+// unreachable reports a server that is down, shutting down or out of connections.
 func unreachable(err error) bool {
 	code := postgresCode(err)
 	refused := strings.HasPrefix(code, classShutdown) || strings.HasPrefix(code, classConnection)
 	cutOff := errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.ErrUnexpectedEOF)
 	_, network := errors.AsType[net.Error](err)
-	return refused || cutOff || network || pgconn.SafeToRetry(err)
+	return refused || code == tooManyConnections || cutOff || network || pgconn.SafeToRetry(err)
 }
 
 // postgresCode returns the server's error code, or "" if err is not from the server.

@@ -121,7 +121,7 @@ func TestACommitThatIsCutOffIsNotCalledAFailure(t *testing.T) {
 		_, err = db.Pool.ExecContext(ctx, `SELECT pg_terminate_backend($1, 10000)`, *process)
 		return err
 	})
-	if !errors.Is(err, errCommitUnknown) {
+	if !errors.Is(err, ErrCommitUnknown) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -92,7 +92,7 @@ func (db *DB) commit(ctx context.Context, tx *txState) error {
 	}
 	err := tx.Commit()
 	if errors.Is(err, sql.ErrTxDone) && ctx.Err() != nil {
-		err = ctx.Err()
+		return db.explain(ctx.Err(), "") // The commit was never sent.
 	}
 	return db.explain(err, "COMMIT")
 }

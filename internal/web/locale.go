@@ -10,6 +10,7 @@ import (
 	"example.com/foyer/db"
 	"example.com/foyer/internal/bind"
 	"example.com/foyer/internal/cookie"
+	"example.com/foyer/internal/core"
 	"example.com/foyer/internal/websession"
 	"example.com/foyer/locales"
 )
@@ -71,12 +72,9 @@ func (s *Server) AdoptBrowserZone(c echo.Context) {
 	if !s.Locales.IsZone(zone) {
 		return
 	}
-	err := s.DB.TxInBackground(ctx(c), func(ctx context.Context, tx *db.Queries) error {
+	core.WriteInBackground(ctx(c), s.Parts, "the browser's time zone", func(ctx context.Context, tx *db.Queries) error {
 		return tx.SetUserTimeZone(ctx, account.ID, zone)
 	})
-	if err != nil {
-		s.Log.WarnContext(ctx(c), "could not store the browser's time zone", "error", err)
-	}
 	account.TimeZone = zone
 }
 

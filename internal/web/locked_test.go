@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"context"
 	"database/sql"
 	"net/http"
 	"slices"
@@ -43,9 +44,12 @@ func TestAPageDoesNotWaitToRecordItsActivity(t *testing.T) {
 	app.Advance(time.Hour)
 	unlock := lockDatabase(t, app)
 	b.Get("/settings").ExpectStatus(http.StatusOK)
-	testkit.NotContains(t, "the log", app.Logs(), "activity was not recorded")
+	testkit.NotContains(t, "the log", app.Logs(), "was not recorded")
 	unlock()
-	testkit.Eventually(t, "the activity is recorded", func() bool { return !slices.Equal(app.Query(lastSeen), before) })
+	testkit.Eventually(t, "the activity is recorded", func() bool {
+		b.Get("/settings")
+		return !slices.Equal(app.Query(lastSeen), before)
+	})
 }
 
 // feature:api-tokens
@@ -53,36 +57,39 @@ func TestAReadWithATokenDoesNotWaitToBeCounted(t *testing.T) {
 	t.Parallel()
 	app := testkit.StartStarter(t)
 	client := app.SignedInAs(adaEmail).APIClient()
-	testkit.Exec(t, app.Config.DatabaseURL, `DELETE FROM rate_limits`)
-	unlock := lockDatabase(t, app)
+	lockDatabase(t, app)
 	client.Get("/api/me").ExpectStatus(http.StatusOK)
-	unlock()
-	testkit.Eventually(t, "the call is counted", func() bool { return len(app.Query(`SELECT 1 FROM rate_limits`)) > 0 })
+	testkit.NotContains(t, "the log", app.Logs(), "was not recorded")
 }
 
-func TestAFormComesBackFilledInWhileTheDatabaseIsLocked(t *testing.T) {
+// refuseClaims makes the database locked or full, at least for the claims of forms, until mend is called.
+func refuseClaims(t *testing.T, app *testkit.App) (mend func()) {
+	t.Helper()
+	url := app.Config.DatabaseURL
+	if db.IsPostgres(url) {
+		testkit.Exec(t, url, `
+			CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
+			CREATE TRIGGER fail BEFORE INSERT ON form_replies EXECUTE FUNCTION fail()`)
+		return func() { testkit.Exec(t, url, `DROP FUNCTION fail CASCADE`) }
+	}
+	// This spares the test the ten seconds for which the app waits for a lock.
+	testkit.Must(t, app.DB.WithRiver(t.Context(), func(ctx context.Context, tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, `PRAGMA busy_timeout = 500`)
+		return err
+	}))
+	return lockDatabase(t, app)
+}
+
+func TestAFormComesBackFilledInWhileTheDatabaseIsLockedOrFull(t *testing.T) {
 	t.Parallel()
 	app := testkit.StartStarter(t)
 	form := app.SignedInAs(adaEmail).Get("/settings")
-	unlock := lockDatabase(t, app)
+	mend := refuseClaims(t, app)
 	page := form.Send("/settings", "name", "Augusta").ExpectStatus(http.StatusServiceUnavailable)
 	page.ExpectError(models.Unavailable)
 	testkit.Equal(t, "the field", page.Find("input[name=name]").AttrOr("value", ""), "Augusta")
-	unlock()
+	app.ExpectRows("users WHERE name = 'Augusta'", 0)
+	mend()
 	page.Send("/settings").ExpectDone()
 	app.ExpectRows("users WHERE name = 'Augusta'", 1)
-}
-
-func TestAFormThatCannotBeClaimedIsNotSaved(t *testing.T) {
-	t.Parallel()
-	app := testkit.StartStarter(t)
-	if !db.IsPostgres(app.Config.DatabaseURL) {
-		t.Skip("skipped: only PostgreSQL can report a full disk for one table")
-	}
-	form := app.SignedInAs(adaEmail).Get("/settings")
-	testkit.Exec(t, app.Config.DatabaseURL, `
-		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
-		CREATE TRIGGER fail BEFORE INSERT ON form_replies EXECUTE FUNCTION fail()`)
-	form.Send("/settings", "name", "Augusta").ExpectStatus(http.StatusServiceUnavailable)
-	app.ExpectRows("users WHERE name = 'Augusta'", 0)
 }

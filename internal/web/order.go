@@ -49,15 +49,16 @@ func intakeOf(c echo.Context) *intake {
 // beforeGuards is the last middleware of a group.
 func (s *Server) beforeGuards(maxBodyBytes int64, csrfCheck echo.HandlerFunc) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
+		return func(c echo.Context) (err error) {
 			sent, err := body.Begin(c, maxBodyBytes)
 			if err != nil {
 				return err
 			}
 			in := &intake{auth: s.Auth, body: sent, csrfCheck: csrfCheck}
-			in.repeats = repeats.Form{Parts: s.Parts, Browser: s.Cookies.Get(c.Request(), cookie.Browser)}
+			browser := s.Cookies.Get(c.Request(), cookie.Browser)
+			in.repeats = repeats.Form{Parts: s.Parts, Writer: s.claims, Browser: browser}
 			c.Set(intakeKey, in)
-			defer in.cleanUp(c)
+			defer func() { in.cleanUp(c, err) }()
 			if err := in.readSmallForm(c); err != nil {
 				return err
 			}
@@ -234,11 +235,12 @@ func (in *intake) textOfRefusedForm(c echo.Context) url.Values {
 	return r.Form
 }
 
-func (in *intake) cleanUp(c echo.Context) {
-	in.repeats.Release(c)
+func (in *intake) cleanUp(c echo.Context, err error) {
+	refilled, _ := c.Get(refusalKey).(error)
+	in.repeats.Release(c, errors.Join(err, refilled))
 	in.body.RemoveTemporaryFiles()
 	// A form that comes back filled in keeps its uploads for the next try.
-	if files := upload.Of(c); files != nil && c.Get(refusalKey) == nil {
+	if files := upload.Of(c); files != nil && refilled == nil {
 		files.RemoveUnused(c)
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/internal/testkit"
 	"example.com/foyer/models"
 )
@@ -75,6 +76,40 @@ func TestARepeatAfterACrashSaysThatItMayHaveBeenSaved(t *testing.T) {
 		}
 	}
 	testkit.Equal(t, "runs of the handler", f.runs.Load(), 1)
+}
+
+func TestARepeatAfterACommitWithNoAnswerIsNotHandledAgain(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	show := func(c echo.Context) error { return c.HTML(c.Response().Status, "the form") }
+	b := app.SignedInAs(adaEmail)
+	for path, handler := range map[string]echo.HandlerFunc{
+		"/probe/returned": func(echo.Context) error { return sqlconn.ErrCommitUnknown },
+		"/probe/refilled": func(c echo.Context) error { return product.Refill(c, sqlconn.ErrCommitUnknown, show) },
+	} {
+		product.Pages.POST(path, handler)
+		b.Post(path, "_once", "key").ExpectStatus(http.StatusServiceUnavailable)
+		app.Advance(6 * time.Second)
+		b.Post(path, "_once", "key").ExpectStatus(http.StatusConflict)
+	}
+}
+
+func TestFormsThatArriveTogetherEachRunOnceAndGetTheirOwnReply(t *testing.T) {
+	t.Parallel()
+	app, product := startProduct(t)
+	var runs atomic.Int32
+	product.Pages.POST("/probe", func(c echo.Context) error {
+		runs.Add(1)
+		return c.HTML(http.StatusOK, c.FormValue("_once"))
+	})
+	b := app.SignedInAs(adaEmail)
+	b.Get("/settings")
+	const forms = 50
+	testkit.Race(2*forms, func(i int) {
+		key := fmt.Sprint("form ", i/2)
+		testkit.Equal(t, "the reply", b.Post("/probe", "_once", key).Body, key)
+	})
+	testkit.Equal(t, "runs of the handler", runs.Load(), forms)
 }
 
 func TestAStrangersFormsHaveARateLimit(t *testing.T) {

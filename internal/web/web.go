@@ -17,6 +17,7 @@ import (
 	"example.com/foyer/internal/csp"
 	"example.com/foyer/internal/metrics"
 	"example.com/foyer/internal/middleware"
+	"example.com/foyer/internal/repeats"
 	"example.com/foyer/internal/websession"
 	"example.com/foyer/static"
 	"example.com/foyer/views"
@@ -46,6 +47,7 @@ type Server struct {
 	metrics    *metrics.Metrics // feature:metrics
 	policy     csp.Policy
 	errorKinds []ErrorKind
+	claims     *repeats.Writer
 }
 
 // New returns a Server whose Echo serves only the static files so far.
@@ -72,6 +74,7 @@ func New(o Options) (*Server, error) {
 		s.Site.Started = rand.Text()
 	}
 	s.Sessions = websession.Store{Auth: s.Auth, DB: s.DB, Cookies: s.Cookies}
+	s.claims = repeats.NewWriter(s.DB)
 	s.Echo = s.newEcho()
 	s.Echo.GET("/static/*", echo.WrapHandler(files))
 	return s, nil
