@@ -1,8 +1,10 @@
 package auth
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
+	"io"
 
 	"example.com/foyer/models"
 )
@@ -19,10 +21,15 @@ func (s *Service) Rename(ctx context.Context, v Visitor, name string) error {
 
 // SetAvatar makes an uploaded picture the visitor's, in place of any provider's.
 func (s *Service) SetAvatar(ctx context.Context, v Visitor, upload []byte) error {
+	return s.SetAvatarFromFile(ctx, v, bytes.NewReader(upload), int64(len(upload)))
+}
+
+// SetAvatarFromFile is SetAvatar for an upload that can stay on disk while it waits to be decoded.
+func (s *Service) SetAvatarFromFile(ctx context.Context, v Visitor, file io.ReaderAt, size int64) error {
 	if err := s.LimitAction(ctx, v, "avatar"); err != nil {
 		return err
 	}
-	png, err := s.avatars.Make(ctx, upload)
+	png, err := s.avatars.Make(ctx, io.NewSectionReader(file, 0, size))
 	if err != nil {
 		return err
 	}

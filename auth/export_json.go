@@ -25,20 +25,22 @@ func (s *Service) writeExport(
 	out.printf("%s,\n  \"activity\": ", bytes.TrimSuffix(profile, []byte("\n}")))
 	out.array("  ", func(add func(any) error) error { return s.exportActivity(ctx, &user, add) })
 	out.printf(",\n  \"app\": {")
+	// Of the sections that share a name, only one is written.
+	writers := map[string]func(){}
+	for name, data := range sections {
+		writers[name] = func() { out.value("    ", data) }
+	}
+	for _, section := range s.Hooks.ExportingRows {
+		rows := func(add func(any) error) error { return section.Rows(ctx, user, add) }
+		writers[section.Name] = func() { out.array("    ", rows) }
+	}
 	comma := ""
-	begin := func(name string) {
+	for _, name := range slices.Sorted(maps.Keys(writers)) {
 		out.printf("%s\n    ", comma)
 		out.value("", name)
 		out.printf(": ")
+		writers[name]()
 		comma = ","
-	}
-	for _, name := range slices.Sorted(maps.Keys(sections)) {
-		begin(name)
-		out.value("    ", sections[name])
-	}
-	for _, section := range s.Hooks.ExportingRows {
-		begin(section.Name)
-		out.array("    ", func(add func(any) error) error { return section.Rows(ctx, user, add) })
 	}
 	out.printf("\n  }\n}\n")
 	return out.err

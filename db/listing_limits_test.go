@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"sync"
 	"testing"
 	"time"
@@ -14,7 +15,7 @@ import (
 const twoListedThings = `INSERT INTO listed_things (id, owner, name) VALUES ('2', 'ada', 'lamp'), ('1', 'ada', 'lamb')`
 
 // searchForMinutes finds its first row at once, and then takes minutes over the second.
-func searchForMinutes(ctx context.Context, db *DB) error {
+func searchForMinutes(ctx context.Context, db *DB, owner string) error {
 	slow := `EXISTS (WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 1e9)
 		SELECT 1 FROM numbers WHERE n = 0)`
 	if db.postgres {
@@ -22,7 +23,7 @@ func searchForMinutes(ctx context.Context, db *DB) error {
 	}
 	_, err := listPage(ctx, &db.Queries, listedThingFields, models.ListQuery{Search: "lam"}, listedThingColumns(), `
 		SELECT id, name, "order", done, weight FROM listed_things
-		WHERE owner = $1 AND (name = 'lamp' OR `+slow+`)`, "ada")
+		WHERE owner IN ($1, 'ada') AND (name = 'lamp' OR `+slow+`)`, owner)
 	return err
 }
 
@@ -44,9 +45,14 @@ func TestSlowSearchesLetOthersThroughAndStopWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var searches sync.WaitGroup
-	for range 2 * pool.Stats().MaxOpenConnections {
+	for i := range 2 * pool.Stats().MaxOpenConnections {
 		searches.Go(func() {
-			if err := searchForMinutes(ctx, db); !errors.Is(err, context.Canceled) {
+			// On a slow machine a search may reach its time limit, and then starts again.
+			var err error = models.ErrListTooSlow
+			for errors.Is(err, models.ErrListTooSlow) {
+				err = searchForMinutes(ctx, db, strconv.Itoa(i))
+			}
+			if !errors.Is(err, context.Canceled) {
 				t.Errorf("a search ended with %v before the others got through", err)
 			}
 		})

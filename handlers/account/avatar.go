@@ -1,14 +1,14 @@
 package account
 
 import (
-	"io"
 	"net/http"
-	"sync"
 
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/internal/avatar"
 	"example.com/foyer/internal/body"
+	"example.com/foyer/internal/turns"
+	"example.com/foyer/internal/websession"
 	"example.com/foyer/models"
 )
 
@@ -18,8 +18,23 @@ const roomForFields = 64 << 10
 func (s *server) avatarRoutes(g *echo.Group) {
 	g.GET(models.UploadedAvatarPath+":id", s.avatar)
 	allowPicture := body.Allow(avatar.MaxBytes + roomForFields)
-	g.POST("/settings/avatar", s.uploadAvatar(&sync.Mutex{}), requireUser, allowPicture, body.OneInMemory())
+	g.POST("/settings/avatar", s.uploadAvatar, requireUser, allowPicture, oneForEachUser(), body.OneInMemory())
 	g.POST("/settings/avatar/remove", s.removeAvatar, requireUser)
+}
+
+// oneForEachUser leaves a user's further uploads unread until the first is done, so that they cannot fill the disk.
+func oneForEachUser() echo.MiddlewareFunc {
+	var users turns.ByKey
+	return func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			release, err := users.Take(ctx(c), websession.User(c).ID)
+			if err != nil {
+				return err
+			}
+			defer release()
+			return next(c)
+		}
+	}
 }
 
 func (s *server) avatar(c echo.Context) error {
@@ -31,29 +46,16 @@ func (s *server) avatar(c echo.Context) error {
 	return c.Blob(http.StatusOK, "image/png", png)
 }
 
-func (s *server) uploadAvatar(turn *sync.Mutex) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		if err := s.setAvatar(c, turn); err != nil {
-			return s.refill(c, err, s.profilePage)
-		}
-		return s.done(c, "/settings", "Your picture is saved.")
-	}
-}
-
-// setAvatar reads uploads in turn, so that those that wait can stay on disk.
-func (s *server) setAvatar(c echo.Context, turn *sync.Mutex) error {
+func (s *server) uploadAvatar(c echo.Context) error {
 	file, header, err := c.Request().FormFile("avatar")
 	if err != nil {
-		return models.FieldError("avatar", "Choose a picture.")
+		return s.refill(c, models.FieldError("avatar", "Choose a picture."), s.profilePage)
 	}
 	defer file.Close()
-	turn.Lock()
-	defer turn.Unlock()
-	upload := make([]byte, header.Size)
-	if _, err := io.ReadFull(file, upload); err != nil {
-		return err
+	if err := s.auth.SetAvatarFromFile(ctx(c), s.visitor(c), file, header.Size); err != nil {
+		return s.refill(c, err, s.profilePage)
 	}
-	return s.auth.SetAvatar(ctx(c), s.visitor(c), upload)
+	return s.done(c, "/settings", "Your picture is saved.")
 }
 
 func (s *server) removeAvatar(c echo.Context) error {

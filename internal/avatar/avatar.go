@@ -36,30 +36,36 @@ type Maker struct{ slot chan struct{} }
 // NewMaker returns a Maker.
 func NewMaker() Maker { return Maker{make(chan struct{}, 1)} }
 
-// Make returns the PNG, or an error for the field "avatar".
-func (m Maker) Make(ctx context.Context, upload []byte) ([]byte, error) {
-	// The header says how large the picture is before any memory is spent on it.
-	header, format, err := image.DecodeConfig(bytes.NewReader(upload))
-	switch {
-	case len(upload) > MaxBytes:
+// Make returns the PNG, or an error for the field "avatar". It reads the file only in its turn.
+func (m Maker) Make(ctx context.Context, file *io.SectionReader) ([]byte, error) {
+	if file.Size() > MaxBytes {
 		return nil, ErrTooLarge
-	case err != nil || header.Width < 1 || header.Height < 1:
-		return nil, models.FieldError("avatar", "Choose a JPEG, PNG, WebP or GIF picture.")
-	}
-	limit := pixelLimit(format, header, upload)
-	switch {
-	case header.Width > limit/header.Height || max(header.Width, header.Height) > 65535:
-		refusal := models.Errorf(models.Invalid,
-			"A picture of this kind can have at most %d megapixels. Choose a smaller one.", limit/1_000_000)
-		return nil, refusal.At("avatar")
-	case isCutOff(format, upload):
-		return nil, errDamaged
 	}
 	select {
 	case m.slot <- struct{}{}:
 		defer func() { <-m.slot }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
+	}
+	upload := make([]byte, file.Size())
+	if _, err := io.ReadFull(file, upload); err != nil {
+		return nil, err
+	}
+	// The header says how large the picture is before any memory is spent on it.
+	header, format, err := image.DecodeConfig(bytes.NewReader(upload))
+	if err != nil || header.Width < 1 || header.Height < 1 {
+		return nil, models.FieldError("avatar", "Choose a JPEG, PNG, WebP or GIF picture.")
+	}
+	limit := pixelLimit(format, header, upload)
+	switch {
+	case format == "webp" && hasLosslessPart(upload):
+		return nil, models.FieldError("avatar", "We cannot take this kind of WebP picture. Save it as a PNG or JPEG.")
+	case header.Width > limit/header.Height || max(header.Width, header.Height) > 65535:
+		refusal := models.Errorf(models.Invalid,
+			"A picture of this kind can have at most %d megapixels. Choose a smaller one.", limit/1_000_000)
+		return nil, refusal.At("avatar")
+	case isCutOff(format, upload):
+		return nil, errDamaged
 	}
 	// Left to itself, the collector would let a large picture pile up on earlier garbage, and the next one on it.
 	if header.Width*header.Height > limit/8 {

@@ -6,6 +6,8 @@ import (
 	"image"
 	"image/color"
 	"iter"
+
+	"golang.org/x/image/riff"
 )
 
 const (
@@ -24,10 +26,28 @@ func pixelLimit(format string, header image.Config, file []byte) int {
 	case format == "png":
 		bytesPerPixel = pngBytesPerPixel(header, file)
 	// This is a lossy WebP with no transparency.
-	case format == "webp" && header.ColorModel == color.YCbCrModel && !bytes.Contains(file, []byte("VP8L")):
+	case format == "webp" && header.ColorModel == color.YCbCrModel:
 		bytesPerPixel = 2
 	}
 	return int(min(maxPixels, maxDecodedBytes/bytesPerPixel))
+}
+
+// hasLosslessPart reports whether a WebP is lossless, or has compressed transparency, which is stored the same way.
+// The tables for decoding those can take over 200 MB, and no header shows it.
+func hasLosslessPart(file []byte) bool {
+	_, chunks, err := riff.NewReader(bytes.NewReader(file))
+	if err != nil {
+		return false
+	}
+	for id, _, content, err := chunks.Next(); err == nil; id, _, content, err = chunks.Next() {
+		var flags [1]byte
+		_, _ = content.Read(flags[:]) // The decoder refuses an empty chunk.
+		isCompressed := flags[0]&3 != 0
+		if name := string(id[:]); name == "VP8L" || name == "ALPH" && isCompressed {
+			return true
+		}
+	}
+	return false
 }
 
 func pngBytesPerPixel(header image.Config, file []byte) float64 {

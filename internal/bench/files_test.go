@@ -19,14 +19,16 @@ import (
 	"example.com/foyer/internal/testkit"
 )
 
-// BenchmarkAvatars measures the peak memory for one picture, and for ten at once.
+// BenchmarkAvatars measures the peak memory for one picture, and for those of ten users at once.
 func BenchmarkAvatars(b *testing.B) {
 	program, database := buildApp(b, testkit.Root()), populate(b, 10_000)
 	for name, picture := range map[string]string{"photo": phonePhoto(b), "huge-png": hugePNG(b)} {
 		for _, n := range []int{1, 10} {
 			app := startProgram(b, program, database, "rate_limits: off")
-			testkit.Race(n, func(int) {
-				page := app.firstUser().Get("/settings").Attach("avatar", "me", picture).Send("/settings/avatar")
+			testkit.Race(n, func(i int) {
+				user := app.firstUser()
+				user.SetCookie("foyer_session", sessionToken(i))
+				page := user.Get("/settings").Attach("avatar", "me", picture).Send("/settings/avatar")
 				if name == "photo" {
 					page.ExpectDone()
 				}

@@ -2,7 +2,6 @@ package commands
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,6 +11,7 @@ import (
 	"example.com/foyer/db"
 	"example.com/foyer/internal/config"
 	"example.com/foyer/internal/files"
+	"example.com/foyer/internal/sqlbackup"
 )
 
 var errNeedsSQLite = errors.New(
@@ -93,23 +93,12 @@ func backup(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	if _, err := os.Lstat(file); err == nil {
-		return fmt.Errorf("%s exists; choose another name", file)
-	}
 	if folder := cfg.FilesFolder(); folder != "" {
 		release := files.Hold(folder)
 		defer release()
 	}
-	// The copy gets its real name last, so that even a crash leaves nothing that passes for a whole backup.
-	partial := file + ".partial-" + rand.Text()[:8]
-	if err := db.Backup(ctx, path, partial); err != nil {
-		return err
-	}
-	defer os.Remove(partial)
-	if err := c.backUpFiles(ctx, cfg, partial, filesBeside(file)); err != nil {
-		return err
-	}
-	if err := os.Rename(partial, file); err != nil {
+	addFiles := func(partial string) error { return c.backUpFiles(ctx, cfg, partial, filesBeside(file)) }
+	if err := sqlbackup.BackupWith(ctx, path, file, addFiles); err != nil {
 		return err
 	}
 	c.say("Backed up %s to %s. Keep SECRET_KEY too: it opens the tokens and second factors.", path, file)

@@ -27,7 +27,8 @@ func Stream(c echo.Context, filename, contentType string, write func(io.Writer) 
 	if err == nil {
 		err = buffer.Flush()
 	}
-	if whole = err == nil || errors.Is(err, http.ErrBodyNotAllowed); whole {
+	whole = err == nil || errors.Is(err, http.ErrBodyNotAllowed)
+	if whole {
 		return nil
 	}
 	return err

@@ -9,7 +9,6 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/foyer/db"
-	"example.com/foyer/models"
 )
 
 // Copy copies files between two folders. sizes has the size of each file by id, and a file that the target already has
@@ -65,12 +64,17 @@ func Snapshot(ctx context.Context, from, to string) error {
 // Missing returns the ids of the files that have a row, but are not whole in a folder.
 func Missing(ctx context.Context, database *db.DB, from string) (missing []string, err error) {
 	files, err := database.AllStoredFiles(ctx)
+	if err != nil {
+		return nil, err
+	}
+	isLost := map[string]bool{}
 	for _, file := range files {
-		if folder(from).has(file.ID, file.Size) {
-			continue
-		}
-		// The app may have deleted it a moment ago.
-		if _, err := database.StoredFile(ctx, file.Owner, file.ID); !errors.Is(err, models.ErrNotFound) {
+		isLost[file.ID] = !folder(from).has(file.ID, file.Size)
+	}
+	// The app may have deleted some meanwhile.
+	files, err = database.AllStoredFiles(ctx)
+	for _, file := range files {
+		if isLost[file.ID] {
 			missing = append(missing, file.ID)
 		}
 	}

@@ -78,3 +78,15 @@ func TestFilesRemovedDuringABackupAreSetAside(t *testing.T) {
 		app.Advance(13 * time.Hour)
 	}
 }
+
+// A backup fails without such a file, so the doctor command must name it.
+func TestAWaitingUploadCanBeMissing(t *testing.T) {
+	t.Parallel()
+	app := testkit.StartStarter(t)
+	owner := models.User{ID: app.SignedInAs("ada@example.com").Me().ID}.FileOwner()
+	file, err := app.Auth.Files.Add(t.Context(), owner, models.FileRules{MaxBytes: 1}, "a", strings.NewReader("a"))
+	testkit.Must(t, err)
+	missing, err := files.Missing(t.Context(), app.Auth.DB, t.TempDir())
+	testkit.Must(t, err)
+	testkit.Equal(t, "missing files", missing, []string{file.ID})
+}

@@ -78,11 +78,17 @@ func placeOf(cfg *config.Config) (place, error) {
 func (s *Store) Add(
 	ctx context.Context, owner models.FileOwner, rules models.FileRules, name string, content io.Reader,
 ) (models.StoredFile, error) {
-	return s.Receive(ctx, "", owner, rules, name, content)
+	return s.add(ctx, "", owner, rules, name, content)
 }
 
-// Receive is Add for a user's form. The upload waits in the sender's name, and meets the quota only in Admit.
+// Receive is Add for a user's form. The upload meets the quota only in Admit.
 func (s *Store) Receive(
+	ctx context.Context, owner models.FileOwner, rules models.FileRules, name string, content io.Reader,
+) (models.StoredFile, error) {
+	return s.add(ctx, formUnderWay, owner, rules, name, content)
+}
+
+func (s *Store) add(
 	ctx context.Context, senderID string, owner models.FileOwner, rules models.FileRules, name string,
 	content io.Reader,
 ) (models.StoredFile, error) {

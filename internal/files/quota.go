@@ -15,6 +15,9 @@ const (
 	maxWaitingFiles = 20
 )
 
+// formUnderWay is the sender of an upload until its form is answered, so that neither a quota nor the cap counts it.
+const formUnderWay = "under way"
+
 // Admit counts a form's upload against its owner's quota, or returns an error for the field.
 // Only now is it known which file the upload replaces. Call Admit outside any transaction.
 func (s *Store) Admit(ctx context.Context, field string, file, replaced models.StoredFile) error {
@@ -48,27 +51,38 @@ func (s *Store) checkQuota(
 	return refusal.At(field)
 }
 
-// KeepWaiting keeps the uploads of a refused form, and removes the user's oldest others that are beyond the cap.
+// KeepWaiting puts the uploads of a form that was not saved in its user's name. That undoes Admit, so that an abandoned
+// form uses up nobody's quota.
 func (s *Store) KeepWaiting(ctx context.Context, userID string, files []models.StoredFile) {
 	s.afterCommit(ctx, func(ctx context.Context) error {
-		room, count := int64(maxWaitingBytes), len(files)
-		if s.quota > 0 {
-			room = min(room, s.quota)
-		}
 		for _, file := range files {
-			room -= file.Size
-			// This undoes Admit, so that an abandoned form uses up nobody's quota.
 			if err := s.db.SetFileSender(ctx, file, userID); err != nil && !errors.Is(err, models.ErrNotFound) {
 				return err
 			}
 		}
+		return nil
+	})
+}
+
+// CapWaiting removes a user's oldest waiting uploads that are beyond the cap. It spares those of the newest form.
+func (s *Store) CapWaiting(ctx context.Context, userID string, newest []models.StoredFile) {
+	s.afterCommit(ctx, func(ctx context.Context) error {
+		room, count := int64(maxWaitingBytes), len(newest)
+		if s.quota > 0 {
+			room = min(room, s.quota)
+		}
+		for _, file := range newest {
+			room -= file.Size
+		}
 		waiting, err := s.db.FilesWaitingFor(ctx, userID)
 		var excess []models.StoredFile
 		for _, file := range waiting {
-			if slices.Contains(files, file) {
+			if slices.Contains(newest, file) {
 				continue
 			}
-			if room, count = room-file.Size, count+1; room < 0 || count > maxWaitingFiles {
+			room -= file.Size
+			count++
+			if room < 0 || count > maxWaitingFiles {
 				excess = append(excess, file)
 			}
 		}

@@ -17,6 +17,11 @@ import (
 
 // Backup writes a consistent copy of a SQLite file, which may be in use, to a new file.
 func Backup(ctx context.Context, path, to string) error {
+	return BackupWith(ctx, path, to, func(string) error { return nil })
+}
+
+// BackupWith is Backup with a last step, which gets the copy under a temporary name. If it fails, no copy is left.
+func BackupWith(ctx context.Context, path, to string, finish func(partial string) error) error {
 	if _, err := os.Lstat(to); err == nil {
 		return fmt.Errorf("%s exists; choose another name", to)
 	}
@@ -33,6 +38,9 @@ func Backup(ctx context.Context, path, to string) error {
 	defer source.Close()
 	if _, err := source.ExecContext(ctx, `VACUUM INTO $1`, partial); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
+	}
+	if err := finish(partial); err != nil {
+		return err
 	}
 	return os.Rename(partial, to)
 }

@@ -3,6 +3,7 @@ package sqlconn
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"example.com/foyer/models"
@@ -30,18 +31,32 @@ func ListInTurn[T any](
 
 	ctx, cancel = context.WithTimeout(ctx, slowReadLimit)
 	defer cancel()
-	slots := q.db.slowReadSlots()
-	select {
-	case slots <- struct{}{}:
-		defer func() { <-slots }()
-		items, err = List(ctx, q, fields, query, args...)
-	case <-ctx.Done():
-		err = ctx.Err()
-	}
+	items, err = listSlowly(ctx, q, fields, query, args)
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return nil, models.ErrListTooSlow.Because(err)
 	}
 	return items, err
+}
+
+// listSlowly waits for a slot. Each owner has one place in that queue, so that nobody can fill it.
+func listSlowly[T any](ctx context.Context, q *Queries, fields func(*T) []any, query string, args []any) ([]T, error) {
+	var owner string
+	if len(args) > 0 {
+		owner = fmt.Sprint(args[0]) // By convention, a list's owner is its first argument.
+	}
+	release, err := q.db.slowReadOwners.Take(ctx, owner)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	slots := q.db.slowReadSlots()
+	select {
+	case slots <- struct{}{}:
+		defer func() { <-slots }()
+		return List(ctx, q, fields, query, args...)
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // newSlowReadSlots gives slow reads a quarter of the pool, whose size is settled by the time of the first one.

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"example.com/foyer/internal/turns"
 )
 
 // DB holds the connections to one database. Its own Queries run outside any transaction.
@@ -26,7 +28,8 @@ type DB struct {
 	warnings     *slog.Logger  // nil unless WarnOfUnportableSQL was called
 	unflushed    bool          // whether SkipFlushes was called
 
-	slowReadSlots func() chan struct{} // limits the slow reads, so that quick ones still get connections
+	slowReadSlots  func() chan struct{} // limits the slow reads, so that quick ones still get connections
+	slowReadOwners turns.ByKey
 }
 
 // Connect opens a postgres:// URL or a SQLite file, which it creates if need be.

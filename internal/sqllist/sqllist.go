@@ -19,7 +19,7 @@ const PageSize = 25
 // A query has this long before it must take its turn among the slow ones.
 const (
 	scanHeadStart    = 200 * time.Millisecond // if it may read all of the owner's rows
-	indexedHeadStart = 2 * time.Second        // if an index should serve it, so that only a busy server delays it
+	indexedHeadStart = 2 * time.Second        // if an index should serve it, or a download would break off without it
 )
 
 // Columns says what a URL may ask of a list. Each column must be among those that its query selects.
@@ -50,7 +50,7 @@ func Page[T any](
 		return sortedBatch(ctx, q, fields, statement, query, size)
 	}
 	headStart := scanHeadStart
-	if statement.byID() && !asked.Narrowed() {
+	if asked.Whole || statement.byID() && !asked.Narrowed() {
 		headStart = indexedHeadStart
 	}
 	pageSQL, err := statement.build(query, size+1)

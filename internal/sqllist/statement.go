@@ -46,7 +46,8 @@ func (s *listStatement) build(query string, limit int) (string, error) {
 func (s *listStatement) buildIDs(query string, limit int) (string, error) {
 	conditions, err := s.narrow()
 	limited := fmt.Sprintf("SELECT listed.* %s LIMIT %d", from(query, conditions...), limit)
-	return "SELECT listed.id " + from(limited) + " ORDER BY " + s.order(), err
+	// Without a second LIMIT, SQLite would merge the two queries, and so sort before it limits.
+	return fmt.Sprintf("SELECT listed.id %s ORDER BY %s LIMIT %d", from(limited), s.order(), limit), err
 }
 
 // buildBatch selects the rows that have these ids, in order.

@@ -10,7 +10,7 @@ import (
 )
 
 // batchSize is small because a row may hold long texts, and a whole batch is in memory.
-const batchSize = 25
+const batchSize = 50
 
 // All yields every row that asked matches, in its order, or ends with an error. It loads a batch at a time.
 func All[T any](asked models.ListQuery, load func(models.ListQuery) (models.ListPage[T], error)) iter.Seq2[T, error] {

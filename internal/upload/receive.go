@@ -12,6 +12,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/internal/body"
+	"example.com/foyer/internal/sqlconn"
 	"example.com/foyer/models"
 )
 
@@ -31,7 +32,7 @@ func (f *Form) Receive(c echo.Context, maxTextBytes int64) error {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the form was cut short.
 			f.Digest = digest.Sum(nil)
-			r.MultipartForm = &multipart.Form{Value: values}
+			c.Request().MultipartForm = &multipart.Form{Value: values} // receiveFile may have replaced r.
 			return nil
 		}
 		if err != nil {
@@ -75,7 +76,7 @@ func (f *Form) receiveFile(c echo.Context, part *multipart.Part, digest io.Write
 	name := strings.NewReplacer("%22", `"`, "%0D", " ", "%0A", " ").Replace(part.FileName())
 	_, _ = fmt.Fprintf(digest, "%q %q\n", field, name)
 	content := io.TeeReader(part, digest)
-	file, err := f.Files.Receive(c.Request().Context(), f.senderID, f.owner, sent.rules, name, content)
+	file, err := f.Files.Receive(c.Request().Context(), f.owner, sent.rules, name, content)
 	if err == nil {
 		sent.file, sent.isNew = file, true
 		return nil
@@ -84,9 +85,17 @@ func (f *Form) receiveFile(c echo.Context, part *multipart.Part, digest io.Write
 	if _, err := io.Copy(io.Discard, content); err != nil {
 		return body.Unreadable(err)
 	}
-	if refusal, ok := errors.AsType[*models.Error](err); ok && refusal.Field == field {
+	refusal, ok := errors.AsType[*models.Error](err)
+	switch {
+	case ok && refusal.Field == field:
 		sent.refusal = err
-		return nil
+	// The database is locked or full, and each later write of this request would wait for it again.
+	case ok && refusal.Code == models.Unavailable:
+		sent.refusal = refusal.At(field)
+		r := c.Request()
+		c.SetRequest(r.WithContext(sqlconn.RefuseWrites(r.Context(), err)))
+	default:
+		return err
 	}
-	return err
+	return nil
 }

@@ -20,6 +20,9 @@ import (
 
 const formKey = "form with files"
 
+// RefusalKey is where a request's context has the error of a form that comes back filled in.
+const RefusalKey = "refusal"
+
 // OwnerFunc says whose files a request brings. It is called after the guards.
 type OwnerFunc = func(echo.Context) models.FileOwner
 
@@ -148,7 +151,7 @@ func (f *Form) ChooseFiles(next echo.HandlerFunc) echo.HandlerFunc {
 			if err == nil && c.Response().Status < http.StatusBadRequest {
 				f.checkFilesHaveRecords(r.Context())
 			} else {
-				f.keepWaiting(r.Context())
+				f.keepWaiting(c)
 			}
 		})
 		err = next(c)
@@ -207,16 +210,18 @@ func (f *Form) checkFilesHaveRecords(ctx context.Context) {
 	}
 }
 
-// keepWaiting applies the cap on waiting uploads, to which a form that was not saved adds its own.
-func (f *Form) keepWaiting(ctx context.Context) {
+// keepWaiting keeps the uploads of a form that was not saved.
+func (f *Form) keepWaiting(c echo.Context) {
 	var files []models.StoredFile
 	for _, sent := range f.uploads {
 		if sent.file.Exists() {
 			files = append(files, sent.file)
 		}
 	}
-	if files != nil {
-		f.Files.KeepWaiting(ctx, f.senderID, files)
+	f.Files.KeepWaiting(c.Request().Context(), f.senderID, files)
+	// Unless the form comes back, its new uploads are removed, so older ones need not make room.
+	if files != nil && c.Get(RefusalKey) != nil {
+		f.Files.CapWaiting(c.Request().Context(), f.senderID, files)
 	}
 }
 

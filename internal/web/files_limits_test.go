@@ -2,14 +2,19 @@ package web_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io"
+	"mime/multipart"
 	"net/http"
 	"os"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/labstack/echo/v4"
 
+	"example.com/foyer/db"
 	"example.com/foyer/internal/body"
 	"example.com/foyer/internal/testkit"
 	"example.com/foyer/models"
@@ -126,4 +131,60 @@ func TestASecondLargeFormWaitsOnDisk(t *testing.T) {
 	}, body.Allow(2<<20), body.OneInMemory())
 	testkit.Equal(t, "which is on disk", send("?with=another"), "false true")
 	testkit.Equal(t, "a later one", send(""), "false")
+}
+
+func TestOnlyAFormThatComesBackEvictsWaitingUploads(t *testing.T) {
+	t.Parallel()
+	w := startFileProbe(t)
+	withFile := w.ada.Attach("brief", "a.txt", "a")
+	withFile.Post(newProbeRecord).ExpectFieldError("title")
+	w.exec(`UPDATE stored_files SET size = $1`, 70<<20)
+	withFile.Post("/api" + newProbeRecord).ExpectStatus(http.StatusBadRequest)
+	w.expectFiles(1)
+}
+
+func TestTheCapSparesAFormThatIsStillBeingSent(t *testing.T) {
+	t.Parallel()
+	w := startFileProbe(t)
+	content, sender := io.Pipe()
+	defer sender.Close()
+	form := multipart.NewWriter(sender)
+	slow := onThisSite(w.SignedInAs("ada@example.com"))
+	var request sync.WaitGroup
+	request.Go(func() {
+		_, _ = slow.Try(http.MethodPost, newProbeRecord, form.FormDataContentType(), content)
+	})
+	file, err := form.CreateFormFile("brief", "a.txt")
+	testkit.Must(t, err)
+	_, err = io.WriteString(file, kilobytes(1100))
+	testkit.Must(t, errors.Join(err, form.WriteField("title", "Slow")))
+	testkit.Eventually(t, "the file is stored", func() bool { return len(w.Query(`SELECT 1 FROM stored_files`)) == 1 })
+	w.exec(`UPDATE stored_files SET size = $1`, 70<<20)
+
+	w.ada.Attach("brief", "b.txt", "b").Post(newProbeRecord).ExpectFieldError("title")
+	testkit.Must(t, errors.Join(form.Close(), sender.Close()))
+	request.Wait()
+	w.ExpectRows("probe_records", 1)
+}
+
+func TestAFormWithFilesComesBackFilledInWhileTheDatabaseIsFull(t *testing.T) {
+	t.Parallel()
+	w := startFileProbe(t)
+	if !db.IsPostgres(w.Config.DatabaseURL) {
+		t.Skip("skipped: only PostgreSQL can report a full disk for one table")
+	}
+	w.exec(`CREATE SEQUENCE tries;
+		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql
+		AS $$BEGIN PERFORM nextval('tries'); RAISE disk_full; END$$`)
+	form := w.ada.Get(newProbeRecord).Attach("brief", "a.txt", "a").Attach("cover", "b.png", tinyPNG)
+	// An upload writes to one of these tables before its bytes are stored, and to the other afterwards.
+	for i, table := range []string{"file_removals", "stored_files"} {
+		w.exec(`CREATE TRIGGER fail BEFORE INSERT ON ` + table + ` EXECUTE FUNCTION fail()`)
+		page := form.Send(anyProbeRecord, "title", "Typed")
+		page.ExpectStatus(http.StatusServiceUnavailable).ExpectFieldError("brief").ExpectFieldError("cover")
+		testkit.Equal(t, "the title", page.Find("[name=title]").AttrOr("value", ""), "Typed")
+		testkit.Equal(t, "writes that were tried", w.Query(`SELECT last_value FROM tries`), []string{fmt.Sprint(i + 1)})
+		w.exec(`DROP TRIGGER fail ON ` + table)
+	}
+	form.Send(anyProbeRecord, "title", "Typed").ExpectDone()
 }

@@ -90,7 +90,7 @@ func TestMyDataIsSentAsItIsReadAndIsWholeOrPlainlyBroken(t *testing.T) {
 	filler := strings.Repeat("x", 10_000)
 	for _, failure := range []error{nil, errors.New("the database is gone")} {
 		load := func(_ context.Context, _ string, asked models.ListQuery) (models.ListPage[string], error) {
-			testkit.True(t, "a batch is small", asked.Size <= sqllist.PageSize, asked.Size)
+			testkit.True(t, "a batch is small", asked.Size <= 50, asked.Size)
 			if asked.After == "" {
 				return models.ListPage[string]{Items: []string{filler}, Next: "x"}, nil
 			}
@@ -99,9 +99,13 @@ func TestMyDataIsSentAsItIsReadAndIsWholeOrPlainlyBroken(t *testing.T) {
 		section := func(context.Context, models.User) (string, json.RawMessage, error) {
 			return "short", json.RawMessage(`["a"]`), nil
 		}
+		namesake := func(context.Context, models.User) (string, json.RawMessage, error) {
+			return `"long"`, json.RawMessage(`[]`), nil
+		}
 		running := testkit.StartStarter(t, testkit.Setup(func(s *auth.Service) {
 			s.Hooks.Exporting = append(s.Hooks.Exporting, section)
 			app.ExportList(&app.App{Auth: s}, `"long"`, load)
+			s.Hooks.Exporting = append(s.Hooks.Exporting, namesake)
 		}))
 		b := running.SignedInAs("ada@example.com")
 		action, form := b.Get("/settings").FormTo("/settings/export")
@@ -111,6 +115,7 @@ func TestMyDataIsSentAsItIsReadAndIsWholeOrPlainlyBroken(t *testing.T) {
 			sections := testkit.Decode[struct{ App map[string]any }](reply).App
 			testkit.Equal(t, "the list", fmt.Sprint(sections[`"long"`]), "["+filler+" last]")
 			testkit.Equal(t, "the hook's section", fmt.Sprint(sections["short"]), "[a]")
+			testkit.Equal(t, "sections of one name", strings.Count(reply.Body, `"\"long\""`), 1)
 		}
 	}
 }
