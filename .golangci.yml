@@ -30,7 +30,11 @@ linters:
         db:
           files: ["**/db/*.go", "**/internal/sql*/*.go", "**/internal/riverdb/*.go", "!$test"]
           list-mode: lax
-          allow: [example.com/foyer/models, example.com/foyer/internal/sql, example.com/foyer/internal/riverdb]
+          allow:
+            - example.com/foyer/models
+            - example.com/foyer/internal/sql
+            - example.com/foyer/internal/riverdb
+            - example.com/foyer/internal/turns
           deny:
             - pkg: example.com/foyer/
         views:

@@ -15,13 +15,14 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"example.com/foyer/internal/bind"
+	"example.com/foyer/internal/upload"
 	"example.com/foyer/internal/websession"
 	"example.com/foyer/locales"
 	"example.com/foyer/models"
 	"example.com/foyer/views"
 )
 
-const refusalKey = "refusal"
+const refusalKey = upload.RefusalKey
 
 func ctx(c echo.Context) context.Context { return c.Request().Context() }
 

@@ -136,7 +136,9 @@ func walkAccounts(in *inspector) {
 	}
 	crawl(admin, alan, "/dashboard")
 	crawl(member, "", "/dashboard")
-	walkAdminArea(in, app, admin, memberID) // feature:admin
+	walkAdminArea(in, app, admin, memberID)                                 // feature:admin
+	admin.Get("/teams/" + adminID + "/invitations/open")                    // feature:teams
+	admin.Get("/admin/users/" + adminID + "/teams/" + adminID + "/members") // feature:admin,teams
 	testkit.Must(in.t, app.Auth.SetDisabled(in.t.Context(), auth.Operator(), memberID, true))
 	app.Browser().SignIn("google", person(grace))
 	admin.Get("/settings").Send("/logout")
