@@ -41,8 +41,8 @@ func TestMergeMovesEveryTable(t *testing.T) {
 		INSERT INTO "Sent ""Gifts""" VALUES (HOME, HOME), (WORK, HOME), (HOME, NULL);
 		INSERT INTO m_profiles VALUES (HOME);
 		INSERT INTO m_badges VALUES (HOME);
-		INSERT INTO stored_files VALUES ('f', 'users', HOME, 'a', 'text/plain', 1, 1, NULL),
-			('g', 'm_profiles', HOME, 'a', 'text/plain', 1, 1, NULL)`)
+		INSERT INTO stored_files VALUES ('f', 'users', HOME, 'a', 'text/plain', 1, 1, NULL, NULL),
+			('g', 'm_profiles', HOME, 'a', 'text/plain', 1, 1, NULL, NULL)`)
 	mergeOffer(work).Expect(models.MergeLabel("mm_cards")).Send(mergePath).ExpectDone()
 	for where, rows := range map[string]int{
 		"mz_lists WHERE user_id": 2, "mb_tags WHERE user_id": 1, "mm_cards WHERE user_id": 3, "ma_steps WHERE owner": 1,
