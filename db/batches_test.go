@@ -21,7 +21,7 @@ func TestASweepCommitsBatchByBatch(t *testing.T) {
 	if db.DeleteExpiredTickets(t.Context(), time.Now()) == nil {
 		t.Error("the failure of the last batch was not reported")
 	}
-	expectRows(t, db, "tickets", 1)
+	expectOneRow(t, db, "tickets")
 }
 
 func TestASweepSparesARowThatWasRenewedMeanwhile(t *testing.T) {
@@ -31,7 +31,7 @@ func TestASweepSparesARowThatWasRenewedMeanwhile(t *testing.T) {
 		`CREATE TABLE leases (id BIGINT PRIMARY KEY, expired_by BIGINT REFERENCES leases (id) ON DELETE SET NULL)`,
 		fmt.Sprintf(insertNumbered, rowsPerBatch+1, "leases", `n, 1`))
 	must(t, db.deleteInBatches(t.Context(), "leases", "id", `expired_by = $1`, 1))
-	expectRows(t, db, "leases", 1)
+	expectOneRow(t, db, "leases")
 }
 
 func TestASweepTakesKeysThatAreBytes(t *testing.T) {
@@ -41,5 +41,5 @@ func TestASweepTakesKeysThatAreBytes(t *testing.T) {
 		must(t, db.exec(t.Context(), `INSERT INTO rate_limits VALUES ($1, 1, $2)`, []byte(bucket), resetAt))
 	}
 	must(t, db.DeleteExpiredBuckets(t.Context(), now))
-	expectRows(t, db, "rate_limits", 1)
+	expectOneRow(t, db, "rate_limits")
 }

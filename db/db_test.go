@@ -75,6 +75,6 @@ func TestOldSessionsAndEventsAreDeletedInBatches(t *testing.T) {
 	}))
 	must(t, db.DeleteExpiredSessions(ctx, now, now.Add(-time.Minute)))
 	must(t, db.DeleteEventsBefore(ctx, now))
-	expectRows(t, db, "sessions", 1)
-	expectRows(t, db, "events", 1)
+	expectOneRow(t, db, "sessions")
+	expectOneRow(t, db, "events")
 }

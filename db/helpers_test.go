@@ -52,10 +52,10 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func expectRows(t *testing.T, db *DB, from string, want int) {
+func expectOneRow(t *testing.T, db *DB, from string) {
 	t.Helper()
 	got, err := db.count(t.Context(), `SELECT COUNT(*) FROM `+from)
-	if err != nil || got != want {
-		t.Errorf("%s has %d rows, want %d: %v", from, got, want, err)
+	if err != nil || got != 1 {
+		t.Errorf("%s has %d rows, want one: %v", from, got, err)
 	}
 }

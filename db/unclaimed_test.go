@@ -42,5 +42,5 @@ func TestEarlierImportsAreUnclaimedOnlyWithNoWayIn(t *testing.T) {
 	expectOnlyBare()
 	must(t, db.Migrate(ctx))
 	expectOnlyBare()
-	expectRows(t, db, "users WHERE import_unclaimed", 1)
+	expectOneRow(t, db, "users WHERE import_unclaimed")
 }
