@@ -74,7 +74,7 @@ type uploadSite struct {
 func startUploadSite(b *testing.B, program string, env ...string) uploadSite {
 	b.Helper()
 	site := uploadSite{database: populate(b, 0), folder: b.TempDir()}
-	site.env = append([]string{"DATABASE_URL="+site.database, "FILES_URL="+site.folder, "STAND_IN_PORT=0"}, env...)
+	site.env = append([]string{"DATABASE_URL=" + site.database, "FILES_URL=" + site.folder, "STAND_IN_PORT=0"}, env...)
 	site.Browser = testkit.NewBrowser(b, launch(b, program, "http://localhost:", site.env...).url)
 	site.SignIn("google", testkit.Verified("ada@example.com")).ExpectSignedIn()
 	return site
