@@ -23,14 +23,22 @@ const beginOnPostgres = `
 	SET LOCAL lock_timeout = '1s';
 	LOCK TABLE write_lock IN ROW SHARE MODE;`
 
+// takeTurn makes transactions that have collided run one at a time, since in a crowd a pause is not enough.
+// This lock conflicts with itself, but not with the shared one, so other transactions go on.
+const takeTurn = `LOCK TABLE write_lock IN SHARE UPDATE EXCLUSIVE MODE;`
+
 // transactOnPostgres gives the isolation that SQLite's single writer gives. Transactions run side by side,
 // serializably, and one that collides with another runs again.
 func (db *DB) transactOnPostgres(ctx context.Context, flushes flush, run func(*txState) error) error {
 	ctx, cancel := db.bound(ctx)
 	defer cancel()
-	var brokeKeyBefore bool
+	usual := beginOnPostgres
+	if flushes == withoutFlush || db.unflushed {
+		usual += `SET LOCAL synchronous_commit = off;`
+	}
+	begin, brokeKeyBefore := usual, false
 	for try := 1; ; try++ {
-		failure, err := db.tryOnPostgres(ctx, flushes, run)
+		failure, err := db.tryOnPostgres(ctx, begin, run)
 		switch {
 		case errors.Is(failure, sql.ErrTxDone) && ctx.Err() != nil: // Its time ran out between two statements.
 			return db.explain(ctx.Err(), "")
@@ -48,12 +56,17 @@ func (db *DB) transactOnPostgres(ctx context.Context, flushes flush, run func(*t
 			case <-ctx.Done():
 				return db.explain(ctx.Err(), "BEGIN")
 			}
+			begin = usual + takeTurn
+			// A long transaction has the turn or the rows, and it must not hold up those that need neither.
+			if postgresCode(failure) == lockTimedOut {
+				begin = usual
+			}
 		}
 	}
 }
 
 // tryOnPostgres also returns the database's own error, which run may have replaced with another.
-func (db *DB) tryOnPostgres(ctx context.Context, flushes flush, run func(*txState) error) (failure, err error) {
+func (db *DB) tryOnPostgres(ctx context.Context, begin string, run func(*txState) error) (failure, err error) {
 	select {
 	case db.writerSlots <- struct{}{}:
 		defer func() { <-db.writerSlots }()
@@ -65,11 +78,7 @@ func (db *DB) tryOnPostgres(ctx context.Context, flushes flush, run func(*txStat
 		return err, db.explain(err, "BEGIN")
 	}
 	defer begun.Rollback()
-	settings := beginOnPostgres
-	if flushes == withoutFlush || db.unflushed {
-		settings += `SET LOCAL synchronous_commit = off;`
-	}
-	if _, err := begun.ExecContext(ctx, settings); err != nil {
+	if _, err := begun.ExecContext(ctx, begin); err != nil {
 		return err, db.explain(err, "BEGIN")
 	}
 	tx := &txState{Tx: begun}

@@ -17,15 +17,22 @@ func TestATransactionThatRunsAgainHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
 	db, ctx := scratchOnPostgres(t), t.Context()
 	check.Must(t, db.Exec(ctx, createProbes))
-	runs := 0
+	var runs, othersRuns int
+	collideOnce := func(tx *Queries) error {
+		if othersRuns++; othersRuns == 1 {
+			return tx.Exec(ctx, collide)
+		}
+		return tx.Exec(ctx, insertProbe, "another's")
+	}
 	check.Must(t, db.Tx(ctx, func(tx *Queries) error {
 		if runs++; runs < 3 {
 			return tx.Exec(ctx, collide)
 		}
 		written := make(chan error)
-		go func() { written <- db.Exec(ctx, insertProbe, "another's") }()
+		go func() { written <- db.Tx(ctx, collideOnce) }()
 		return <-written
 	}))
+	check.Equal(t, "runs of the first", runs, 3)
 	expectProbes(t, db, 1)
 }
 
