@@ -106,8 +106,8 @@ func TestAUserSeesTheirNewestInvitations(t *testing.T) {
 		INSERT INTO team_invitations (id, team_id, invited_by, email, token_hash, expires_at)
 		SELECT 'i' || n, 'z' || n, '`+team.owner.Me().ID+`', 'grace@example.com', CAST(n || '' AS BYTEA),
 			9000000000000 + n FROM numbers`)
-	page := team.member.Get("/dashboard").Expect("Team 30").ExpectNo("Team 29")
-	page.Send("/invitation/i39/decline").Expect("Team 29")
+	team.member.Get("/teams").Expect("Team 30").ExpectNo("Team 29").Send("/invitation/i39/decline")
+	team.member.Get("/teams").Expect("Team 29")
 }
 
 func TestTheMenuHasAFewTeamsAndTheRestStillWork(t *testing.T) {
