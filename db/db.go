@@ -83,9 +83,6 @@ func (db *DB) Migrations(ctx context.Context) ([]Migration, error) {
 	return sqlmigrate.Migrations(ctx, db.engine, migrations)
 }
 
-// Backup writes a consistent copy of a SQLite file, which may be in use, to a new file.
-func Backup(ctx context.Context, path, to string) error { return sqlbackup.Backup(ctx, path, to) }
-
 // Restore checks a backup and puts it at path. It returns the new name of the database that was there.
 func Restore(ctx context.Context, backup, path string) (kept string, err error) {
 	return sqlbackup.Restore(ctx, backup, path, migrations)

@@ -7,6 +7,7 @@ import (
 
 	"example.com/foyer/db"
 	"example.com/foyer/internal/queue"
+	"example.com/foyer/internal/sqlbackup"
 	"example.com/foyer/internal/testkit"
 	"example.com/foyer/models"
 )
@@ -32,7 +33,7 @@ func TestJobsOutlastABackupAndAMoveToPostgreSQL(t *testing.T) {
 	}
 	before := describe(app)
 
-	testkit.Must(t, db.Backup(t.Context(), original, backup))
+	testkit.Must(t, sqlbackup.Backup(t.Context(), original, backup))
 	url := testkit.NewDatabase(t)
 	var err error
 	if db.IsPostgres(url) {
